@@ -1,0 +1,3 @@
+//! The `talplan` command line.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Internal to `talplan`, with no stable API: the PDDL reader and checker.

@@ -1,0 +1,1 @@
+//! Internal to `talplan`, with no stable API: plans as text.

@@ -1,0 +1,5 @@
+//! Internal to `talplan`, with no stable API: TAL narratives, with their reader and printer.
+
+mod model;
+
+pub use model::*;
