@@ -1,0 +1,49 @@
+//! A checked PDDL task, as plain data.
+//!
+//! Names are resolved to indices, every atom has the right number of arguments, and nesting is
+//! within `limits::NESTING`. Nothing is simplified, since a condition reads all that it mentions.
+
+mod action;
+mod domain;
+mod formula;
+mod problem;
+
+pub use action::*;
+pub use domain::*;
+pub use formula::*;
+pub use problem::*;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            #[inline]
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+ids! {
+    TypeId,
+    /// An index into [`Problem::objects`], which begins with [`Domain::constants`].
+    ObjectId,
+    PredicateId,
+    FunctionId,
+    /// An index into the `vars` of the enclosing action, axiom or goal. No two binders share one.
+    VarId,
+}
+
+impl TypeId {
+    /// The root type, `object`.
+    pub const OBJECT: TypeId = TypeId(0);
+}
