@@ -69,8 +69,11 @@ impl PlanStep {
     /// The duration of a step whose action is durative.
     pub fn required_duration(&self) -> Result<f64, Diagnostic> {
         self.duration.ok_or_else(|| {
-            Diagnostic::error(format!("`{}` is a durative action, but has no duration", self.action))
-                .label(self.span, "expected a duration after this, such as `[2.5]`")
+            Diagnostic::error(format!(
+                "`{}` is a durative action, but has no duration",
+                self.action
+            ))
+            .label(self.span, "expected a duration after this, such as `[2.5]`")
         })
     }
 }

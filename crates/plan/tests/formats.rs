@@ -162,32 +162,72 @@ fn without_durative_actions_only_the_order_counts() {
     assert!(starts("(wave )\n(wave)\n; cost = 2 (unit cost)\n").eq([0, 1]));
     assert!(starts("0.001: (wave) [0.001]\n0.001: (wave)\n0.0025: (wave)").eq([0, 0, 1]));
     assert!(starts("0: (wave) [1]\n4: (wave) [1]").eq([0, 4]));
-    assert!(starts("; nothing to do\n").eq([]));
+    assert_eq!(starts("; nothing to do\n").count(), 0);
 }
 
 #[test]
 fn each_bad_line_is_reported() {
     let text = "0: (walk robot [2]\n1,5: (wave)\n2: (wave) [2\n3: wave\nplan:\n4: ()\n\
                 5: (wave) [soon]\n6: (wave)\n(wave)\n1e999: (wave)\n7:";
-    check_errors(text, expect![[""]]);
+    check_errors(
+        text,
+        expect![[r#"
+        plan:1:4: this `(` is not closed (a step is written `0.5: (action argument …) [duration]`)
+        plan:2:1: expected a start time (numbers have a decimal point, and no commas)
+        plan:3:11: this `[` is not closed (a step is written `0.5: (action argument …) [duration]`)
+        plan:4:4: expected `(` (a step is written `0.5: (action argument …) [duration]`)
+        plan:5:1: expected a step (a step is written `0.5: (action argument …) [duration]`)
+        plan:6:5: expected an action's name (a step is written `0.5: (action argument …) [duration]`)
+        plan:7:11: expected a duration (a step is written `0.5: (action argument …) [duration]`)
+        plan:9:1: either every step has a time, or none has (this step has no time)
+        plan:10:1: expected a start time (a step is written `0.5: (action argument …) [duration]`)
+        plan:11:3: expected `(` (a step is written `0.5: (action argument …) [duration]`)
+    "#]],
+    );
 }
 
 #[test]
 fn a_broken_step_in_a_log_is_not_passed_over() {
-    check_errors(";;;; Solution Found\n0.000: walk robot)  [2.000]\n", expect![[""]]);
+    check_errors(
+        ";;;; Solution Found\n0.000: walk robot)  [2.000]\n",
+        expect![[r#"
+        plan:2:8: expected `(` (a step is written `0.5: (action argument …) [duration]`)
+    "#]],
+    );
 }
 
 #[test]
 fn bad_json_is_located() {
-    check_errors("{\"steps\": [\n {\"time\": \"é\"}]}", expect![[""]]);
-    check_errors("{\"status\": \"unsolvable\"}", expect![[""]]);
+    check_errors(
+        "{\"steps\": [\n {\"time\": \"é\"}]}",
+        expect![[r#"
+        plan:2:13: this is not a plan in the `json` format (invalid type: string "é", expected f64)
+    "#]],
+    );
+    check_errors(
+        "{\"status\": \"unsolvable\"}",
+        expect![[r#"
+        plan:1:24: this is not a plan in the `json` format (missing field `steps`)
+    "#]],
+    );
 }
 
 #[test]
 fn steps_that_the_task_cannot_express_are_reported() {
     let text = "-1: (wave)\n0: (wakl robot) [1]\n1: (walk robt) [1]\n2: (walk) [1]\n\
                 3: (walk robot)\n4.00025: (wave)\n1e20: (wave)";
-    check_errors(text, expect![[""]]);
+    check_errors(
+        text,
+        expect![[r#"
+        plan:1:1: times cannot be negative, but this step has -1 ()
+        plan:2:5: `wakl` is not a declared action (did you mean `walk`?)
+        plan:3:10: `robt` is not a declared object (did you mean `Robot`?)
+        plan:4:1: `walk` takes 1 argument, but is given 0 ()
+        plan:5:1: `walk` is a durative action, but has no duration (expected a duration after this, such as `[2.5]`)
+        plan:6:1: 4.00025 is not a multiple of the tick, 0.001 (this plan needs a tick of 0.00001)
+        plan:7:1: this step is too late or too long for a tick of 0.001 ()
+    "#]],
+    );
 }
 
 #[test]
