@@ -1,1 +1,9 @@
 //! Internal to `talplan`, with no stable API: plan validation and the plain evaluator of rules.
+//!
+//! Nothing here shares evaluation code with the lowering or the engine, so that it can catch
+//! their mistakes.
+
+mod pddl;
+mod recursion;
+
+pub use pddl::*;
