@@ -5,5 +5,7 @@
 
 mod pddl;
 mod recursion;
+mod tal;
 
 pub use pddl::*;
+pub use tal::*;

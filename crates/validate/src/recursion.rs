@@ -44,6 +44,11 @@ impl<K: Clone + Eq + Hash> OpenCalls<K> {
         Some(Entered { position, caller_leans_on })
     }
 
+    /// Whether the call under way has needed its own result.
+    pub fn is_circular(&self, call: &Entered) -> bool {
+        self.leans_on <= call.position
+    }
+
     /// Ends a call whose result stands whatever was assumed.
     pub fn succeed(&mut self, call: Entered) {
         self.close(call);
