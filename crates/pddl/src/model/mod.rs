@@ -1,7 +1,7 @@
 //! A checked PDDL task, as plain data.
 //!
 //! Names are resolved to indices, every atom has the right number of arguments, and nesting is
-//! within `limits::NESTING`. Nothing is simplified, since a condition reads all that it mentions.
+//! shallow enough to recurse on. Nothing is simplified, since a condition reads all that it mentions.
 
 mod action;
 mod domain;
@@ -39,7 +39,8 @@ ids! {
     ObjectId,
     PredicateId,
     FunctionId,
-    /// An index into the `vars` of the enclosing action, axiom or goal. No two binders share one.
+    /// An index into the `vars` of the enclosing action, axiom or goal. The parts into which a
+    /// `forall` was split share its variables.
     VarId,
 }
 

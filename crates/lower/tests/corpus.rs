@@ -1,0 +1,48 @@
+//! Every competition file, case and user's file gets its expected outcome from the front end.
+
+use std::path::Path;
+
+use talplan_source::{Diagnostics, Severity, Sources};
+
+/// The worst severity, and all messages.
+fn front_end(domain: &Path, problem: &Path) -> (Option<Severity>, String) {
+    let (mut sources, mut diagnostics) = (Sources::new(), Diagnostics::new());
+    let (domain, problem) = (sources.load(domain).unwrap(), sources.load(problem).unwrap());
+    let task = talplan_pddl::read_task(&sources, domain, problem, &mut diagnostics);
+    let narrative = task.and_then(|task| talplan_lower::lower(&task, 0.001, &mut diagnostics));
+    assert_eq!(narrative.is_none(), diagnostics.has_errors());
+    (diagnostics.worst(), diagnostics.render(&sources, false))
+}
+
+#[test]
+fn competition_files_are_read_in_silence_but_for_pddl3() {
+    let Some(ipc) = testkit::ipc() else { return };
+    let mut surprises = String::new();
+    for variant in ipc.variants() {
+        let expected = variant.name.ends_with("-constraints").then_some(Severity::Unsupported);
+        let outcomes = variant.problems().into_iter().map(|it| front_end(&it.domain, &it.problem));
+        surprises.extend(outcomes.filter(|it| it.0 != expected).map(|it| it.1).take(1));
+    }
+    assert!(surprises.is_empty(), "{surprises}");
+}
+
+#[test]
+fn cases_and_users_files_get_their_outcomes() {
+    for case in testkit::cases().into_iter().chain(testkit::users().into_iter().flatten()) {
+        let (worst, messages) = front_end(&case.domain, &case.problem);
+        let expect = case.expect.unwrap_or_default();
+        let (refusal, words) = match &expect.split_whitespace().collect::<Vec<_>>()[..] {
+            [_, "2", words @ ..] => (Some(Severity::Error), words.to_vec()),
+            [_, "14", words @ ..] => (Some(Severity::Unsupported), words.to_vec()),
+            _ => (None, Vec::new()),
+        };
+        println!("{messages}");
+        assert_eq!(
+            worst.filter(|&it| it > Severity::Warning),
+            refusal,
+            "{}: {messages}",
+            case.name
+        );
+        assert!(words.iter().all(|word| messages.contains(word)), "{}: {messages}", case.name);
+    }
+}
