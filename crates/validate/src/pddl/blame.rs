@@ -1,6 +1,6 @@
 //! Narrowing a false condition down to the part that a reader should look at.
 
-use talplan_pddl::{Condition, ConditionKind, DurationConstraint, Expr, Point, Time};
+use talplan_pddl::{Comparison, Condition, ConditionKind, DurationConstraint, Expr, Point, Time};
 use talplan_plan::rounded;
 use talplan_source::Span;
 
@@ -110,7 +110,14 @@ impl<'b, 'a> Blame<'b, 'a> {
         frame: &Frame,
     ) -> Failure {
         let (how, bound) = (symbol(constraint.comparison), rounded(bound, 0));
-        let reason = format!("its duration is {}, but must be {how} {bound}", frame.duration);
+        let relation = match constraint.comparison {
+            Comparison::Less => "less than ",
+            Comparison::AtMost => "at most ",
+            Comparison::Equal => "",
+            Comparison::AtLeast => "at least ",
+            Comparison::Greater => "more than ",
+        };
+        let reason = format!("its duration is {}, but must be {relation}{bound}", frame.duration);
         let value = Printer { task: self.schedule.task, frame }.expr(&constraint.value);
         let failure =
             Failure::new(self.schedule, FailureKind::Duration, Some(step), self.now, &reason).on(

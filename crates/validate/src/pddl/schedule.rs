@@ -91,12 +91,12 @@ impl<'a> Schedule<'a> {
         last.map_or(0.0, |id| self.happenings[id].time)
     }
 
-    /// `(total-time)` as VAL has it. Where actions take no time it counts them, and timed literals
-    /// too. Otherwise timed literals do not lengthen a plan, unless that is empty.
+    /// `(total-time)` as VAL has it. In a task without time it counts the actions. Timed literals
+    /// do not lengthen a plan, unless that is empty.
     pub fn total_time(&self) -> f64 {
         let timed = &self.task.problem.timed;
-        if self.task.domain.actions.iter().all(|action| action.duration.is_none()) {
-            (self.plan.steps.len() + timed.len()) as f64
+        if timed.is_empty() && self.task.domain.actions.iter().all(|it| it.duration.is_none()) {
+            self.plan.steps.len() as f64
         } else if self.plan.steps.is_empty() {
             timed.first().map_or(0.0, |first| first.time)
         } else {

@@ -1,0 +1,3 @@
+//! The plain evaluator.
+
+mod all_ticks;
