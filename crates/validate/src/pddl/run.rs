@@ -284,9 +284,10 @@ impl<'a> Run<'a> {
     }
 
     fn summary(&mut self) -> Valid {
-        let frame = Frame { duration: self.schedule.total_time(), ..Frame::new(&[]) };
+        let makespan = self.schedule.makespan();
+        let frame = Frame { duration: self.schedule.total_time(makespan), ..Frame::new(&[]) };
         let metric = self.schedule.task.problem.metric.as_ref();
         let metric = metric.and_then(|metric| self.evaluator.value(&metric.expr, &frame).ok());
-        Valid { makespan: self.schedule.makespan(), metric, numbers: Numbers::Both }
+        Valid { makespan, metric, numbers: Numbers::Both }
     }
 }

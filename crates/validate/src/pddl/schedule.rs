@@ -86,21 +86,22 @@ impl<'a> Schedule<'a> {
         }
     }
 
+    /// The time of the last instant at which a step starts or ends.
     pub fn makespan(&self) -> f64 {
-        let last = (0..self.happenings.len()).rfind(|&id| self.step_of(id).is_some());
-        last.map_or(0.0, |id| self.happenings[id].time)
+        let has_step = |ids: &Range<HappeningId>| ids.clone().any(|id| self.step_of(id).is_some());
+        self.instants().filter(has_step).last().map_or(0.0, |ids| self.happenings[ids.start].time)
     }
 
     /// `(total-time)` as VAL has it. In a task without time it counts the actions. Timed literals
     /// do not lengthen a plan, unless that is empty.
-    pub fn total_time(&self) -> f64 {
+    pub fn total_time(&self, makespan: f64) -> f64 {
         let timed = &self.task.problem.timed;
         if timed.is_empty() && self.task.domain.actions.iter().all(|it| it.duration.is_none()) {
             self.plan.steps.len() as f64
         } else if self.plan.steps.is_empty() {
             timed.first().map_or(0.0, |first| first.time)
         } else {
-            self.makespan()
+            makespan
         }
     }
 }

@@ -84,6 +84,7 @@ fn otherwise_total_time_is_when_the_last_action_ends() {
     let task = probe(&[&action("a", "", ""), &durative("d", "", "")]).minimize("(total-time)");
     task.scores("1: (d) [2]", 3.0);
     task.scores("1: (d) [2] | 5: (a) [9]", 5.0);
+    task.scores("1: (d) [2] | 3.00005: (a)", 3.0);
     task.scores("", 0.0);
     task.clone().minimize("(- (* 2 (total-time)) (/ (x) 2))").scores("1: (d) [2]", 3.5);
     let task = task.init("(at 15 (r)) (at 10 (q))").goal("(q)");
