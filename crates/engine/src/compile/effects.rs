@@ -1,0 +1,268 @@
+//! Groups an operator's effects into happenings, and works out what each happening reads.
+
+use talplan_tal::*;
+
+use super::Compiler;
+use super::expr::subtract;
+use super::join::Repeats;
+use super::operator::Draft;
+use super::regress::Supposed;
+use super::unit::{Anchor, Unit, When};
+use crate::code::{Cond, Num, Query};
+use crate::program::{EffectCode, Happening, Read, Write};
+
+const START: When = When::At(Anchor::Start, 0);
+
+impl<'n> Compiler<'n> {
+    pub(super) fn effects(&mut self, draft: &mut Draft<'n>) {
+        let operator = draft.operator;
+        let mut unit = draft.running(START);
+        let bounds: Vec<&Expr> = match &operator.duration {
+            Duration::Instant => Vec::new(),
+            Duration::Fixed(ticks) => vec![ticks],
+            Duration::Within(bounds) => bounds.iter().map(|(_, ticks)| ticks).collect(),
+        };
+        let reads = self.reads(&mut unit, bounds.into_iter().map(Expr::node));
+        self.note_needs(&unit);
+        happening(draft, Num::Start).reads = reads;
+
+        let mentions_end = |e: &&Effect| e.from.node().free_variables().contains(&operator.end);
+        let (last, first): (Vec<_>, Vec<_>) = operator.effects.iter().partition(mentions_end);
+        first.into_iter().chain(last).for_each(|effect| self.effect(draft, effect));
+        // An action that has yet to end is always on the agenda.
+        if operator.duration != Duration::Instant {
+            happening(draft, Num::End);
+        }
+        draft.code.happenings.iter_mut().for_each(|h| h.effects.sort_by_key(|effect| effect.write));
+        for effects in [&mut draft.changes.at_start, &mut draft.changes.later] {
+            effects.sort_by_key(|effect| effect.literal.as_ref().map(|(_, truth)| *truth));
+        }
+        if operator.duration == Duration::Instant {
+            let Draft { changes, .. } = draft;
+            changes.at_start.append(&mut changes.later);
+        }
+    }
+
+    fn effect(&mut self, draft: &mut Draft<'n>, effect: &'n Effect) {
+        let Some(stock) = self.program.table_of[effect.target.fluent.index()] else { return };
+        let (tick, when) = self.tick_before(draft, &effect.from);
+        let mut unit = draft.running(when.clone());
+        let slots = unit.declare(&effect.forall);
+        let condition = effect.when.as_ref().map_or(Cond::Const(true), |c| self.cond(&mut unit, c));
+        let mut instances = Query::new(slots, condition);
+        self.plan_query(&mut unit, &mut instances, Repeats::Forbidden);
+        let mut args = self.objs(&mut unit, &effect.target.args);
+        self.plan_objs(&mut unit, &mut args);
+        let amount =
+            effect.change.value().map_or(Num::Const(1.0), |e| self.planned_num(&mut unit, e));
+        let until = effect.to.as_ref().map(|to| self.start_number(draft, to));
+
+        let (earlier, own) =
+            effect.when.as_ref().map_or_else(Default::default, |c| split(draft.operator, c, &when));
+        let inputs =
+            effect.target.args.iter().map(Term::node).chain(effect.change.value().map(Expr::node));
+        let mut reads = Vec::new();
+        if effect.overlay.is_none() {
+            reads = self.reads(&mut unit, own.into_iter().map(Formula::node).chain(inputs));
+            self.start_reads(draft, effect, &earlier);
+        }
+        self.note_needs(&unit);
+
+        let computed_target = effect.target.args.iter().any(|arg| matches!(arg, Term::Value(_)));
+        let certain = effect.when.is_none() && !computed_target;
+        self.suppose(
+            draft,
+            effect,
+            certain,
+            effect.from.as_offset() == Some((draft.operator.start, 1)),
+        );
+        let tally = |aspect| {
+            self.tally(effect.target.fluent, aspect).map(|t| (t, Write::Loan, amount.clone()))
+        };
+        let writes = match effect.change {
+            Change::Make(true) => [Some((stock, Write::Add, Num::Const(1.0))), None],
+            Change::Make(false) => [Some((stock, Write::Delete, Num::Const(0.0))), None],
+            Change::Assign(_) => [Some((stock, Write::Assign, amount.clone())), None],
+            Change::Produce(_) => {
+                [Some((stock, Write::Shift, amount.clone())), tally(Aspect::Produced)]
+            }
+            Change::Consume(_) => {
+                let loss = subtract(Num::Const(0.0), amount.clone());
+                [Some((stock, Write::Shift, loss)), tally(Aspect::Consumed)]
+            }
+            Change::Borrow(_) => [tally(Aspect::Borrowed), None],
+            Change::BorrowNonex(_) => [tally(Aspect::BorrowedNonex), None],
+        };
+        let effects = &mut happening_for(draft, tick, &effect.from).effects;
+        for (table, write, value) in writes.into_iter().flatten() {
+            let (instances, args, until) = (instances.clone(), args.clone(), until.clone());
+            let reads = std::mem::take(&mut reads);
+            effects.push(EffectCode {
+                instances,
+                certain,
+                reads,
+                table,
+                args,
+                write,
+                value,
+                until,
+            });
+        }
+    }
+
+    /// The tick of the happening whose effects land at `from`.
+    fn tick_before(&mut self, draft: &Draft<'n>, from: &'n Expr) -> (Num, When) {
+        let mut unit = draft.running(START);
+        match self.time(&mut unit, from) {
+            When::At(anchor, offset) => {
+                let when = When::At(anchor, offset - 1);
+                (unit.tick(when.clone()), when)
+            }
+            _ => (self.start_number(draft, from).plus(-1), When::Here),
+        }
+    }
+
+    /// A tick that is worked out from the state in which the action starts.
+    fn start_number(&mut self, draft: &Draft<'n>, time: &'n Expr) -> Num {
+        let mut unit = draft.running(When::Here);
+        let mut tick = unit.at(START, |unit| self.tick(unit, time));
+        self.plan_num(&mut unit, &mut tick);
+        self.note_needs(&unit);
+        tick
+    }
+
+    fn suppose(
+        &mut self,
+        draft: &mut Draft<'n>,
+        effect: &'n Effect,
+        certain: bool,
+        at_start: bool,
+    ) {
+        let literal = match effect.change {
+            Change::Make(truth) if certain && effect.forall.is_empty() && effect.to.is_none() => {
+                Some((self.objs(&mut draft.starting, &effect.target.args), truth))
+            }
+            _ => None,
+        };
+        let supposed = Supposed { fluent: effect.target.fluent, literal };
+        if at_start { &mut draft.changes.at_start } else { &mut draft.changes.later }
+            .push(supposed);
+    }
+
+    /// The start reads the parts of a later effect's condition that speak of it, if they hold.
+    fn start_reads(&mut self, draft: &mut Draft<'n>, effect: &'n Effect, parts: &[&'n Formula]) {
+        let mut unit = draft.running(START);
+        let slots = unit.declare(&effect.forall);
+        let holds =
+            Cond::all(parts.iter().map(|part| self.cond(&mut unit, part)).collect::<Vec<_>>());
+        let mut outer = Query::new(slots, holds);
+        self.plan_query(&mut unit, &mut outer, Repeats::Allowed);
+        for mut read in self.reads(&mut unit, parts.iter().map(|part| part.node())) {
+            read.instances.steps.splice(0..0, outer.steps.iter().cloned());
+            happening(draft, Num::Start).reads.push(read);
+        }
+        self.note_needs(&unit);
+    }
+
+    /// Adds what a condition at one tick mentions to the reads of the happening there.
+    pub(super) fn condition_reads(
+        &mut self,
+        draft: &mut Draft<'n>,
+        formula: &'n Formula,
+        time: Option<&'n Expr>,
+    ) {
+        let mut unit = draft.running(When::Here);
+        let reads = self.reads(&mut unit, [formula.node()]);
+        self.note_needs(&unit);
+        if !reads.is_empty() {
+            let tick = time.map_or(Num::Start, |time| self.start_number(draft, time));
+            happening(draft, tick).reads.extend(reads);
+        }
+    }
+
+    fn reads(
+        &mut self,
+        unit: &mut Unit<'n>,
+        roots: impl IntoIterator<Item = Node<'n>>,
+    ) -> Vec<Read> {
+        let mut reads = Vec::new();
+        if self.narrative.semantics == Semantics::Pddl {
+            roots.into_iter().for_each(|root| self.mentions(unit, root, &[], &mut reads));
+        }
+        reads
+    }
+
+    fn mentions(
+        &mut self,
+        unit: &mut Unit<'n>,
+        node: Node<'n>,
+        binders: &[VarId],
+        reads: &mut Vec<Read>,
+    ) {
+        let strict = |this: &Self, fluent: FluentId| {
+            this.program.table_of[fluent.index()].filter(|&table| this.program.live[table].strict)
+        };
+        match node {
+            Node::Formula(Formula::Goal(_) | Formula::During(..)) | Node::Expr(Expr::Weight(_)) => {
+                return;
+            }
+            Node::Atom(atom) => {
+                if let Some(table) = strict(self, atom.fluent) {
+                    let used = node.free_variables();
+                    let vars: Vec<_> =
+                        binders.iter().copied().filter(|var| used.contains(var)).collect();
+                    let mut instances = Query::new(unit.declare(&vars), Cond::Const(true));
+                    self.plan_query(unit, &mut instances, Repeats::Allowed);
+                    let mut args = self.objs(unit, &atom.args);
+                    self.plan_objs(unit, &mut args);
+                    reads.push(Read { instances, table, args: Some(args) });
+                }
+            }
+            Node::Formula(Formula::Call(id, _)) | Node::Expr(Expr::Call(id, _)) => {
+                let fluents = self.defines[id.index()].depends_on.fluents.iter();
+                for table in fluents.filter_map(|&f| strict(self, f)).collect::<Vec<_>>() {
+                    self.program.live[table].read_whole = true;
+                    reads.push(Read { instances: Query::default(), table, args: None });
+                }
+            }
+            _ => {}
+        }
+        let is_empty = |var: &VarId| matches!(unit.scope.vars[var.index()].sort, VarSort::Object(s) if self.narrative[s].members.is_empty());
+        if !node.binders().iter().any(is_empty) {
+            let binders = [binders, node.binders()].concat();
+            node.for_each_child(&mut |child| self.mentions(unit, child, &binders, reads));
+        }
+    }
+}
+
+/// The conjuncts of an effect's condition that speak of an earlier start, and the others.
+fn split<'n>(
+    operator: &Operator,
+    condition: &'n Formula,
+    when: &When,
+) -> (Vec<&'n Formula>, Vec<&'n Formula>) {
+    let parts = match condition {
+        Formula::And(parts) => parts.iter().collect(),
+        single => vec![single],
+    };
+    let at_start =
+        |part: &&Formula| matches!(part, Formula::At(Expr::Time(var), _) if *var == operator.start);
+    parts.into_iter().partition(|part| *when != START && at_start(part))
+}
+
+/// An instantaneous action's effects at `[end+1]` come after those at `[start+1]`, so they get a
+/// happening of their own.
+fn happening_for<'d>(draft: &'d mut Draft, tick: Num, from: &Expr) -> &'d mut Happening {
+    let after_start =
+        tick == Num::Start && from.as_offset().is_some_and(|(var, _)| var == draft.operator.end);
+    happening(draft, if after_start { Num::End } else { tick })
+}
+
+fn happening<'d>(draft: &'d mut Draft, tick: Num) -> &'d mut Happening {
+    let happenings = &mut draft.code.happenings;
+    let at = happenings.iter().position(|happening| happening.tick == tick).unwrap_or_else(|| {
+        happenings.push(Happening { tick, reads: Vec::new(), effects: Vec::new() });
+        happenings.len() - 1
+    });
+    &mut happenings[at]
+}

@@ -1,0 +1,127 @@
+//! The engine's state, and what a search can ask of it.
+
+use talplan_source::{Interrupt, Interrupted};
+use talplan_tal::{Clock, DefineId, FluentId, ObjectId, Step, Tick};
+
+use crate::candidates::Candidates;
+use crate::checks::Checks;
+use crate::code::Layer;
+use crate::eval::Evaluator;
+use crate::program::Program;
+use crate::refusal::{Cause, Refusal, Verdict};
+use crate::timeline::Timeline;
+
+/// How deep calls of `#define`s may nest.
+pub const MAX_RECURSION: usize = 100_000;
+
+/// Why an engine has stopped working. Nothing that it says afterwards means anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Interrupted(Interrupted),
+    TooDeep(DefineId),
+}
+
+/// A point to undo to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mark(pub(crate) usize);
+
+/// A plan prefix and its timeline. The states up to the current tick are final; the next one
+/// grows with each action that starts.
+pub struct Engine<'p> {
+    pub(crate) program: &'p Program<'p>,
+    pub(crate) eval: Evaluator<'p>,
+    pub(crate) timeline: Timeline,
+    pub(crate) checks: Checks,
+    pub(crate) candidates: Candidates,
+    /// No action starts while another runs.
+    pub(crate) sequential: bool,
+}
+
+impl<'p> Engine<'p> {
+    /// An engine at tick 0, unless the initial state itself breaks a rule.
+    pub fn new(program: &'p Program<'p>, sequential: bool, interrupt: Interrupt) -> Verdict<Self> {
+        let mut eval = Evaluator::new(program, interrupt);
+        let mut engine = Engine {
+            checks: Checks::new(program, &mut eval.store.watches),
+            candidates: Candidates::default(),
+            timeline: Timeline::default(),
+            program,
+            eval,
+            sequential,
+        };
+        engine.check_initial_state()?;
+        engine.begin_time()?;
+        Ok(engine)
+    }
+
+    /// Runs a whole plan, whose steps are in order of start, and checks the goal.
+    pub fn replay(&mut self, steps: &[Step]) -> Verdict {
+        for step in steps {
+            self.advance_to(step.start)?;
+            self.start(step.operator, &step.args, Some(step.duration))?;
+        }
+        self.finish()
+    }
+
+    /// Lets everything that is under way come to its end, and checks the goal.
+    pub fn finish(&mut self) -> Verdict {
+        while self.advance()? {}
+        self.eval.begin(&[], Layer::Now);
+        match self.program.goal.iter().position(|conjunct| !self.eval.holds(conjunct)) {
+            Some(conjunct) => Err(Refusal::new(Cause::Goal(conjunct), self.now())),
+            None => Ok(()),
+        }
+    }
+
+    pub fn program(&self) -> &'p Program<'p> {
+        self.program
+    }
+
+    pub fn now(&self) -> Tick {
+        self.eval.now
+    }
+
+    pub fn halted(&self) -> Option<Halt> {
+        self.eval.halt.or_else(|| self.eval.interrupt.check().err().map(Halt::Interrupted))
+    }
+
+    /// A repeatable count of the effort spent so far, at some tens of nanoseconds to the unit.
+    pub fn work(&self) -> u64 {
+        self.eval.work
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.timeline.steps.len()
+    }
+
+    pub fn step(&self, index: usize) -> Step {
+        let started = &self.timeline.steps[index];
+        let (operator, args) = (started.operator, started.args.to_vec());
+        Step { operator, args, start: started.start, duration: started.end - started.start }
+    }
+
+    pub fn plan(&self) -> Vec<Step> {
+        (0..self.step_count()).map(|index| self.step(index)).collect()
+    }
+
+    /// What the plan so far will cost once its actions have ended: the metric, negated if it is
+    /// maximised.
+    pub fn cost(&mut self) -> f64 {
+        let narrative = self.program.narrative;
+        let total_time = match narrative.clock {
+            Clock::Steps => self.step_count() as Tick,
+            _ => self.timeline.makespan(),
+        };
+        self.eval.begin(&[], Layer::Committed);
+        self.eval.action = (0, total_time);
+        let value = self.eval.number(&self.program.metric);
+        if narrative.metric.as_ref().is_some_and(|metric| metric.maximize) { -value } else { value }
+    }
+
+    /// A changing fluent's value once the actions chosen so far have ended: 1 or 0 for a truth,
+    /// an object's number, or NaN if it is undefined. `None` for a fluent that never changes.
+    pub fn committed_value(&mut self, fluent: FluentId, args: &[ObjectId]) -> Option<f64> {
+        let cell = self.eval.store.cell(self.program.table_of[fluent.index()]?, args)?;
+        Some(self.eval.store.value(cell, Layer::Committed))
+    }
+}

@@ -1,0 +1,64 @@
+//! Runs the searches that a request calls for.
+
+use std::time::Instant;
+
+use talplan_engine::{Engine, Halt, MAX_RECURSION, Mode, Program};
+use talplan_tal::{Narrative, Strength};
+
+use crate::*;
+
+pub fn solve(narrative: &Narrative, options: &Options, observer: &dyn Observer) -> Outcome {
+    let mut statistics = Statistics { search: "depth-first", ..Statistics::default() };
+    let mut ending = depth_first(narrative, options, observer, &mut statistics);
+    let hints_dropped =
+        matches!(ending, Ending::NoPlan(_)) && narrative.has_rules_of(Strength::Hint);
+    if hints_dropped {
+        observer.notice("the hints leave no plan, so the search goes on without them");
+        ending = depth_first(&narrative.without_hints(), options, observer, &mut statistics);
+    }
+    Outcome { ending, hints_dropped, statistics }
+}
+
+fn depth_first(
+    narrative: &Narrative,
+    options: &Options,
+    observer: &dyn Observer,
+    statistics: &mut Statistics,
+) -> Ending {
+    for mode in [Mode::Greedy, Mode::Exact] {
+        let began = Instant::now();
+        let program = Program::compile(narrative, mode);
+        let Ok(engine) = Engine::new(&program, options.sequential, options.interrupt.clone())
+        else {
+            break;
+        };
+        statistics.compile += began.elapsed();
+        let (began, mut search) = (Instant::now(), DepthFirst::new(engine));
+        let ending = loop {
+            let made = search.step();
+            match (search.engine().halted(), made) {
+                (Some(Halt::Interrupted(reason)), _) => break Some(Ending::Interrupted(reason)),
+                (Some(Halt::TooDeep(id)), _) => {
+                    let text = format!(
+                        "`{}` nests more than {MAX_RECURSION} calls deep",
+                        narrative[id].name
+                    );
+                    break Some(Ending::Refused(Reason { text, span: Some(narrative[id].span) }));
+                }
+                (None, Move::Solved) => match search.engine().plan() {
+                    plan if observer.plan(&plan) => break Some(Ending::Plan(plan)),
+                    _ => _ = search.backtrack(),
+                },
+                (None, Move::Exhausted(_)) => break None,
+                (None, _) => {}
+            }
+        };
+        statistics.searching += began.elapsed();
+        statistics.nodes += search.nodes;
+        statistics.backtracks += search.backtracks;
+        if let Some(ending) = ending {
+            return ending;
+        }
+    }
+    Ending::NoPlan(Reason { text: "the search found no plan under these rules".into(), span: None })
+}
