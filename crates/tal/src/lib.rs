@@ -1,10 +1,17 @@
 //! Internal to `talplan`, with no stable API: TAL narratives, with their reader and printer.
 
 mod advice;
+mod check;
 mod entailment;
+mod gather;
 mod model;
+mod read;
+mod spelling;
+mod syntax;
 mod visit;
 
 pub use entailment::{Entailment, GroundLiteral};
 pub use model::*;
+pub use read::{Includer, Reading, read_overlay, read_task};
+pub use syntax::pack_domains;
 pub use visit::{Dependencies, Node};

@@ -100,6 +100,37 @@ impl<'a> Node<'a> {
         free
     }
 
+    /// Whether a fluent, a `#define` or a distance is read at the current tick, rather than under a
+    /// time of its own, a `goal(…)` or a `$committed(…)`.
+    pub fn reads_current_tick(self) -> bool {
+        match self {
+            Node::Atom(_)
+            | Node::Formula(Formula::Call(..))
+            | Node::Expr(Expr::Call(..) | Expr::Distance(..) | Expr::Nearest { .. }) => true,
+            Node::Formula(Formula::Goal(_) | Formula::Committed(_))
+            | Node::Expr(Expr::Committed(_) | Expr::Weight(_)) => false,
+            _ if self.times().next().is_some() => {
+                self.times().any(|it| it.node().reads_current_tick())
+            }
+            _ => {
+                let mut reads = false;
+                self.for_each_child(&mut |child| reads = reads || child.reads_current_tick());
+                reads
+            }
+        }
+    }
+
+    /// The `τ` of this very node, if it is a `[τ]` or a `value(τ, e)`; both ends of an interval.
+    pub fn times(self) -> impl Iterator<Item = &'a Expr> {
+        let (first, last) = match self {
+            Node::Formula(Formula::At(tick, _)) => (Some(tick), None),
+            Node::Formula(Formula::During(from, to, _)) => (Some(from), Some(to)),
+            Node::Expr(Expr::At(tick, _)) => (Some(&**tick), None),
+            _ => (None, None),
+        };
+        first.into_iter().chain(last)
+    }
+
     pub fn is_goal(self) -> bool {
         matches!(self, Node::Formula(Formula::Goal(_)))
     }
@@ -205,6 +236,15 @@ impl Effect {
 impl Operator {
     /// All that the operator reads: in its duration, conditions, effects, guards and preferences.
     pub fn inputs(&self) -> impl Iterator<Item = Node<'_>> {
+        let added = self.effects.iter().filter(|effect| effect.overlay.is_some());
+        (self.own_inputs().chain(added.flat_map(Effect::inputs)))
+            .chain(self.guards.iter().map(|guard| guard.formula.node()))
+            .chain(self.preferences.iter().map(|preference| preference.ranking.node()))
+    }
+
+    /// What the operator reads without its overlays.
+    pub fn own_inputs(&self) -> impl Iterator<Item = Node<'_>> {
+        let own_effects = self.effects.iter().filter(|effect| effect.overlay.is_none());
         let lengths: Vec<&Expr> = match &self.duration {
             Duration::Instant => Vec::new(),
             Duration::Fixed(length) => vec![length],
@@ -212,9 +252,7 @@ impl Operator {
         };
         (lengths.into_iter().map(Expr::node))
             .chain(self.precond.iter().chain(&self.prevail).map(|part| part.formula.node()))
-            .chain(self.effects.iter().flat_map(Effect::inputs))
-            .chain(self.guards.iter().map(|guard| guard.formula.node()))
-            .chain(self.preferences.iter().map(|preference| preference.ranking.node()))
+            .chain(own_effects.flat_map(Effect::inputs))
     }
 }
 
