@@ -1,3 +1,7 @@
 //! The plain evaluator.
 
 mod all_ticks;
+mod formulas;
+mod operators;
+mod rules;
+mod task;
