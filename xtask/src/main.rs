@@ -3,6 +3,7 @@
 mod bench;
 mod checks;
 mod generate;
+mod install;
 mod shell;
 mod tools;
 
@@ -30,6 +31,11 @@ enum Task {
     Generate(generate::Request),
     /// Measure time, memory and plan quality
     Bench(bench::Options),
+    /// Install talplan outside the checkout, and plan with it
+    InstallCheck {
+        /// [default: all of them]
+        ways: Vec<install::Way>,
+    },
 }
 
 fn main() -> Result<()> {
@@ -45,5 +51,6 @@ fn main() -> Result<()> {
         }
         Task::Generate(request) => request.write_to(std::io::stdout().lock()),
         Task::Bench(options) => bench::run(&options),
+        Task::InstallCheck { ways } => install::check(&ways),
     }
 }
