@@ -1,10 +1,11 @@
 //! Timed initial literals and values, put on ticks.
 //!
 //! One that falls between ticks `k` and `k + 1` happens at `k`: then it is ordered as in PDDL with
-//! every happening that may share its fluent. Two gaps remain. An `over all` condition that begins
-//! at `k` would be granted the new value too soon, so operators read such conditions at their start
-//! too. And VAL takes a literal just before `k + 1` to be simultaneous with that tick, so such a
-//! literal is repeated there.
+//! every happening that may share its fluent. Only an `over all` condition that begins at `k` would
+//! be granted the new value too soon, so operators read such conditions at their start too.
+//!
+//! VAL takes a literal within a tenth of a tick of `k + 1` to happen at `k + 1`, and so do we. At
+//! just a tenth its choice hangs on rounding, so the literal happens at both ticks.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use talplan_pddl as pddl;
@@ -15,8 +16,8 @@ use crate::declarations::{Declarations, object};
 
 /// A time this close to a tick, in ticks, is off it only by the rounding of the division.
 const ON_TICK: f64 = 1e-6;
-/// VAL merges happenings within a tenth of its tolerance. This leaves a margin.
-const MERGED: f64 = 0.15;
+/// The gaps before a tick, in ticks, that VAL may or may not close. It closes smaller ones.
+const DOUBTFUL: std::ops::Range<f64> = 0.099..0.101;
 
 pub struct Timed {
     pub changes: Vec<TimedChange>,
@@ -37,11 +38,13 @@ pub fn lower(declarations: &Declarations, epsilon: f64, diagnostics: &mut Diagno
             continue;
         }
         let fluent = declarations.timed_target(literal);
-        let is_on_tick = (ticks - ticks.round()).abs() <= ON_TICK.max(4.0 * f64::EPSILON * ticks);
+        let gap = ticks.ceil() - ticks;
+        let is_on_tick =
+            gap < DOUBTFUL.start || ticks.fract() <= ON_TICK.max(4.0 * f64::EPSILON * ticks);
         let tick = if is_on_tick { ticks.round() } else { ticks.floor() } as Tick + 1;
         if !is_on_tick {
             timed.between_ticks.insert(fluent);
-            repeats.extend((ticks.ceil() - ticks < MERGED).then_some((tick + 1, fluent, literal)));
+            repeats.extend(DOUBTFUL.contains(&gap).then_some((tick + 1, fluent, literal)));
         }
         match placed.insert((tick, fluent, &literal.args), literal) {
             None => timed.changes.push(change(tick, fluent, literal)),

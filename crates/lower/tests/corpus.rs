@@ -15,11 +15,16 @@ fn front_end(domain: &Path, problem: &Path) -> (Option<Severity>, String) {
 }
 
 #[test]
-fn competition_files_are_read_in_silence_but_for_pddl3() {
+fn competition_files_are_read_without_needless_messages() {
     let Some(ipc) = testkit::ipc() else { return };
     let mut surprises = String::new();
     for variant in ipc.variants() {
-        let expected = variant.name.ends_with("-constraints").then_some(Severity::Unsupported);
+        let expected = match variant.name.as_str() {
+            "storage-time-constraints" => Some(Severity::Unsupported),
+            // It has durative actions without requiring them.
+            "umts-temporal-time-windows-strips" => Some(Severity::Warning),
+            _ => None,
+        };
         let outcomes = variant.problems().into_iter().map(|it| front_end(&it.domain, &it.problem));
         surprises.extend(outcomes.filter(|it| it.0 != expected).map(|it| it.1).take(1));
     }
@@ -36,7 +41,7 @@ fn cases_and_users_files_get_their_outcomes() {
             [_, "14", words @ ..] => (Some(Severity::Unsupported), words.to_vec()),
             _ => (None, Vec::new()),
         };
-        println!("{messages}");
+
         assert_eq!(
             worst.filter(|&it| it > Severity::Warning),
             refusal,

@@ -12,7 +12,10 @@ use crate::syntax::outline::Definition;
 /// can be checked in the same run.
 pub fn domain(definition: &Definition, diagnostics: &mut Diagnostics) -> Option<Vocabulary> {
     let sections = parse_sections(definition, diagnostics)?;
-    requirements::check_domain(&sections, diagnostics);
+    // A section that could not be read may have been `:requirements`.
+    if !diagnostics.has_errors() {
+        requirements::check_domain(&sections, diagnostics);
+    }
     let mut vocabulary = declarations(definition.name, &sections, diagnostics)?;
     axioms::add(&sections, &mut vocabulary, diagnostics);
     let mut declared = Names::default();

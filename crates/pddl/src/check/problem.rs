@@ -59,8 +59,8 @@ pub fn problem(
     }
     if !diagnostics.has_errors() {
         warn_of_missing_goal(definition, diagnostics);
+        accumulators::start_at_zero(&vocabulary.domain, &mut problem, diagnostics);
     }
-    accumulators::start_at_zero(&vocabulary.domain, &mut problem, diagnostics);
     problem.objects = vocabulary.objects;
     Some(Task { domain: vocabulary.domain, problem })
 }

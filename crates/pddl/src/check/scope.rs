@@ -105,7 +105,7 @@ impl<'s> Scope<'s> {
         let visible = self.visible.iter().map(|id| self.vars[id.index()].name.as_str());
         error.label(
             word.span,
-            match did_you_mean(name, visible) {
+            match did_you_mean(name, visible.clone()) {
                 Some(meant) => format!("did you mean `?{meant}`?"),
                 None if self.vocabulary.object_ids.get(name).is_some() => {
                     format!("did you mean `{name}`?")
@@ -113,7 +113,13 @@ impl<'s> Scope<'s> {
                 None if self.place == Place::Problem => {
                     "no `forall` or `exists` declares it".to_owned()
                 }
-                None => "neither the parameters nor a quantifier declare it".to_owned(),
+                None if self.visible.is_empty() => {
+                    "no parameter or quantifier declares it".to_owned()
+                }
+                None => format!(
+                    "the variables here are `?{}`",
+                    visible.collect::<Vec<_>>().join("`, `?")
+                ),
             },
         )
     }

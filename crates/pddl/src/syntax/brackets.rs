@@ -32,6 +32,10 @@ pub fn unclosed(bracket: Span) -> Diagnostic {
     Diagnostic::error("this bracket is never closed").at(bracket)
 }
 
+pub fn unclosed_after(bracket: Span, last: Span) -> Diagnostic {
+    unclosed(bracket).label(last, "a `)` is probably missing after this")
+}
+
 /// Finds the bracket that lacks its `)`, if anything in the stretch points to one.
 pub fn missing(text: &str, stretch: Span) -> Option<Diagnostic> {
     let blame = |bracket: Span, before: Span| {
@@ -39,7 +43,9 @@ pub fn missing(text: &str, stretch: Span) -> Option<Diagnostic> {
     };
     let mut open: Vec<Bracket> = Vec::new();
     let mut outdented = None;
+    let mut last = stretch;
     for Placed { token, span, indent, starts_line } in placed(text, stretch) {
+        last = span;
         if token == Token::Close {
             open.pop();
             continue;
@@ -78,7 +84,7 @@ pub fn missing(text: &str, stretch: Span) -> Option<Diagnostic> {
     }
     match outdented {
         Some((bracket, before)) => Some(blame(bracket, before)),
-        None => open.last().map(|innermost| unclosed(innermost.span)),
+        None => open.last().map(|innermost| unclosed_after(innermost.span, last)),
     }
 }
 
@@ -99,9 +105,9 @@ impl Bracket {
 pub fn surplus(text: &str, section: Extent, stray: Span) -> Diagnostic {
     let last = Span { start: section.span.end - 1, ..section.span };
     let culprit = early_close(text, section.span).unwrap_or(last);
-    Diagnostic::error(format!("`{}` is closed too early", section.keyword.text))
-        .label(culprit, "there is probably a `)` too many here, or a `(` missing before it")
-        .label(stray, "so this is left outside")
+    Diagnostic::error(format!("`{}` has a `)` too many", section.keyword.text))
+        .label(culprit, "it is here or a little earlier, unless a `(` is missing")
+        .label(stray, "so this is left over")
 }
 
 /// The first `)` that ends an `and` although the next line is indented as part of it.

@@ -65,6 +65,12 @@ impl Heading {
         matches!(self, Types | Constants | Predicates | Functions | Objects)
     }
 
+    /// Whether the grammar has a rule for the whole section.
+    pub fn is_parsed(self) -> bool {
+        use Heading::*;
+        !matches!(self, Init | Length | Constraints | Foreign(_))
+    }
+
     pub fn belongs_in_domain(self) -> bool {
         use Heading::*;
         !matches!(self, Domain | Objects | Init | Goal | Metric | Length)

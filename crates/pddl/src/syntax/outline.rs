@@ -6,9 +6,9 @@
 use talplan_source::{Diagnostic, Diagnostics, FileId, Span, limits};
 
 use super::ast::Word;
-use super::brackets;
 use super::heading::Heading;
 use super::lexer::{Lexeme, Lexer};
+use super::{brackets, parse};
 
 /// One `(define …)`.
 pub struct Definition<'a> {
@@ -132,9 +132,7 @@ impl<'a> Reader<'a, '_> {
             } else if kind == Lexeme::Close {
                 if close.is_some() && is_first_fault && self.ahead().all(|it| it.0 == Lexeme::Close)
                 {
-                    let surplus = Diagnostic::warning("this `)` closes nothing").at(word.span);
-                    self.diagnostics.push(surplus);
-                    self.at = self.text.len();
+                    self.surplus_at_end(word.span, &mut definition);
                     break;
                 }
                 close.get_or_insert(word.span);
@@ -240,6 +238,21 @@ impl<'a> Reader<'a, '_> {
         self.at = starts.find(|&at| opens_section(self.text, at)).unwrap_or(self.text.len());
     }
 
+    /// A bracket too many is harmless at the very end, but it may have come from the last section.
+    fn surplus_at_end(&mut self, close: Span, definition: &mut Definition<'a>) {
+        let is_broken = |last: &mut Extent| {
+            last.heading.is_parsed() && parse::section(self.text, last.span).is_err()
+        };
+        self.diagnostics.push(match definition.sections.pop_if(is_broken) {
+            Some(last) => {
+                definition.lost_declarations |= last.heading.declares();
+                brackets::surplus(self.text, last, close)
+            }
+            None => Diagnostic::warning("this `)` closes nothing").at(close),
+        });
+        self.at = self.text.len();
+    }
+
     /// A last section that lacks a bracket takes the one that was meant for `define`.
     fn unclosed_definition(&mut self, open: Span, definition: &mut Definition<'a>) {
         let last = definition.sections.last();
@@ -252,7 +265,7 @@ impl<'a> Reader<'a, '_> {
             None => {
                 let end = last.map_or(definition.name.span, |last| last.span);
                 let end = Span { start: end.end - u32::from(last.is_some()), ..end };
-                brackets::unclosed(open).label(end, "a `)` is probably missing after this")
+                brackets::unclosed_after(open, end)
             }
         };
         self.diagnostics.push(error);
