@@ -49,9 +49,7 @@ impl<'a> Gatherer<'a> {
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
         let declared = (narrative.sorts.iter().map(|it| &it.name))
-            .chain(narrative.fluents.iter().map(|it| &it.name))
-            .chain(narrative.defines.iter().map(|it| &it.name))
-            .chain(narrative.distances.iter().flat_map(|it| it.nearest.iter().chain([&it.name])))
+            .chain(narrative.callable_names())
             .chain(narrative.operators.iter().map(|it| &it.name));
         Gatherer {
             task: Vec::new(),

@@ -5,6 +5,7 @@ mod check;
 mod entailment;
 mod gather;
 mod model;
+mod print;
 mod read;
 mod spelling;
 mod syntax;
@@ -12,6 +13,7 @@ mod visit;
 
 pub use entailment::{Entailment, GroundLiteral};
 pub use model::*;
+pub use print::{Printer, print};
 pub use read::{Includer, Reading, read_overlay, read_task};
 pub use syntax::pack_domains;
 pub use visit::{Dependencies, Node};

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use talplan_source::Symbol;
+
 use crate::model::*;
 
 /// Any part of a formula.
@@ -298,6 +300,13 @@ impl Narrative {
         let mut found = Dependencies::default();
         found.add(self, node.into());
         found
+    }
+
+    /// The names of the fluents, `#define`s and distances, which must all differ.
+    pub(crate) fn callable_names(&self) -> impl Iterator<Item = &Symbol> {
+        (self.fluents.iter().map(|it| &it.name))
+            .chain(self.defines.iter().map(|it| &it.name))
+            .chain(self.distances.iter().flat_map(|it| it.nearest.iter().chain([&it.name])))
     }
 
     /// By [`FluentId`], whether an effect or a timed change has the fluent as its target. The

@@ -131,6 +131,12 @@ impl Checker<'_> {
                     Some(Aggregate::ArgMin | Aggregate::ArgMax) if binders.len() > 1 => {
                         self.misused(builtin, name)
                     }
+                    Some(pick @ (Aggregate::ArgMin | Aggregate::ArgMax))
+                        if wanted == Wanted::Number =>
+                    {
+                        let member = self.aggregate(pick, binders, filter, value)?;
+                        Ok(Expr::NumberOf(Term::Value(Box::new(member))))
+                    }
                     Some(aggregate) => self.aggregate(aggregate, binders, filter, value),
                     None => self.misused(builtin, name),
                 }

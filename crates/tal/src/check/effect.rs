@@ -41,7 +41,7 @@ impl Checker<'_> {
                 context.conditions.push((context.time, &parts[0]));
                 &parts[1]
             }
-            Kind::Timed(time, _, body) => {
+            Kind::Timed(time, body) => {
                 context.time = Some(time);
                 body
             }

@@ -24,7 +24,7 @@ impl Checker<'_> {
                 })
             }
             Kind::Compare(comparison, left, right) => self.comparison(*comparison, left, right),
-            Kind::Timed(time, reach, body) => self.timed_formula(time, *reach, body),
+            Kind::Timed(time, body) => self.timed_formula(time, body),
             _ => self.wrong_shape(tree, Shape::Formula),
         }
     }
@@ -40,10 +40,10 @@ impl Checker<'_> {
         if let Some(builtin) = self.builtin_name(name, args) {
             return self.builtin_formula(&builtin, name, args, tree);
         }
+        if tree.as_name().is_some() && (name.is("true") || name.is("false")) {
+            return Ok(Formula::Bool(name.is("true")));
+        }
         if tree.as_name().is_some() && self.names.constant(name).is_none() {
-            if name.is("true") || name.is("false") {
-                return Ok(Formula::Bool(name.is("true")));
-            }
             let is_value = name.form != Form::Plain || self.shape(tree) != Shape::Unknown;
             if is_value && self.names.callable(name).is_none() {
                 return self.wrong_shape(tree, Shape::Formula);

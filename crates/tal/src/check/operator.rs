@@ -98,7 +98,7 @@ impl Checker<'_> {
         // In `forall x [ [τ] φ ]`, the time may as well stand outside.
         let (time, binders, tree) = match &part.1.kind {
             Kind::Quantified(Quantifier::Forall, binders, body) => match &body.kind {
-                Kind::Timed(time, _, body) => (Some(&**time), &binders[..], &**body),
+                Kind::Timed(time, body) => (Some(&**time), &binders[..], &**body),
                 _ => (part.0, &[][..], part.1),
             },
             _ => (part.0, &[][..], part.1),

@@ -55,7 +55,7 @@ impl Checker<'_> {
             Kind::Compare(..) | Kind::Not(_) | Kind::Join(..) | Kind::Quantified(..) => {
                 Shape::Formula
             }
-            Kind::Marked(_, body) | Kind::Timed(_, _, body) => self.shape(body),
+            Kind::Marked(_, body) | Kind::Timed(_, body) => self.shape(body),
             Kind::Binders(_) | Kind::Effect(..) => Shape::Unknown,
             Kind::Name(name) if name.form != Form::Builtin => self.shape_of_name(name),
             Kind::Name(name) => self.shape_of_call(name, &[]),
@@ -69,11 +69,21 @@ impl Checker<'_> {
         };
         match (builtin.as_str(), args) {
             ("$goal" | "$defined", _) => Shape::Formula,
+            ("$argmin" | "$argmax", [first, ..]) if self.binds_an_integer(first) => Shape::Number,
             ("$argmin" | "$argmax", _) => Shape::Object(None),
             ("$committed", [inner]) | ("$value", [_, inner]) => self.shape(inner),
             ("$if", [_, then, otherwise]) => self.shape(then).with(self.shape(otherwise)),
             _ => Shape::Number,
         }
+    }
+
+    fn binds_an_integer(&self, tree: &Tree) -> bool {
+        let Kind::Binders(binders) = &tree.kind else { return false };
+        let sort = match &binders[0].sort {
+            Some(sort) => self.names.sorts.get(&sort.text).copied(),
+            None => self.names.conventional_sort(&binders[0].name),
+        };
+        sort.is_some_and(|sort| self.is_numeric(sort))
     }
 
     fn shape_of_name(&self, name: &Name) -> Shape {

@@ -7,7 +7,7 @@ use talplan_source::Span;
 
 use super::{Checked, Checker};
 use crate::model::*;
-use crate::syntax::expr::{Bound, Connective, Kind, Reach, Time, Tree};
+use crate::syntax::expr::{Bound, Connective, Kind, Time, Tree};
 
 /// A checked `[τ]`, or an interval with both ends included.
 pub struct Ticks {
@@ -39,7 +39,7 @@ pub fn conjuncts(tree: &Tree) -> Vec<Conjunct<'_>> {
             Kind::Join(Connective::And | Connective::Comma, parts) => {
                 pending.extend(parts.iter().rev().map(|part| (time, part)))
             }
-            Kind::Timed(inner, _, body) => pending.push((Some(&**inner), body)),
+            Kind::Timed(inner, body) => pending.push((Some(&**inner), body)),
             _ => found.push((time, tree)),
         }
     }
@@ -47,24 +47,18 @@ pub fn conjuncts(tree: &Tree) -> Vec<Conjunct<'_>> {
 }
 
 impl Checker<'_> {
-    pub(super) fn timed_formula(
-        &mut self,
-        time: &Time,
-        reach: Reach,
-        body: &Tree,
-    ) -> Checked<Formula> {
+    pub(super) fn timed_formula(&mut self, time: &Time, body: &Tree) -> Checked<Formula> {
         let ticks = self.ticks(time)?;
         let body = self.at(ticks.point(), |checker| checker.formula(body))?;
-        let is_idle = reach == Reach::Carried && !body.node().reads_current_tick();
         match ticks.point() {
-            Some(point) if is_idle || Some(point) == self.scope.now => Ok(body),
+            Some(point) if Some(point) == self.scope.now => Ok(body),
             _ => Ok(ticks.enclose(body)),
         }
     }
 
     pub(super) fn conjunct(&mut self, (time, tree): Conjunct) -> Checked<Formula> {
         match time {
-            Some(time) => self.timed_formula(time, Reach::Direct, tree),
+            Some(time) => self.timed_formula(time, tree),
             None => self.formula(tree),
         }
     }

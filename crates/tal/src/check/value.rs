@@ -74,7 +74,7 @@ impl Checker<'_> {
 
     /// The forms that can give a number as well as an object.
     pub(super) fn value(&mut self, tree: &Tree, wanted: Wanted) -> Checked<Expr> {
-        if let Kind::Timed(time, _, body) = &tree.kind {
+        if let Kind::Timed(time, body) = &tree.kind {
             let ticks = self.ticks(time)?;
             if ticks.to.is_some() {
                 return self

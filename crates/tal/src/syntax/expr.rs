@@ -63,7 +63,7 @@ pub enum Kind {
     /// A `[τ]` and the operand right after it. [`super::scoping`] leaves none of these.
     Marked(Rc<Time>, Box<Tree>),
     /// A `[τ]` with a whole part that it governs.
-    Timed(Rc<Time>, Reach, Box<Tree>),
+    Timed(Rc<Time>, Box<Tree>),
     /// An effect: its target and its value or amount.
     Effect(Verb, Box<Tree>, Box<Tree>),
 }
@@ -82,14 +82,6 @@ pub enum Connective {
 pub enum Quantifier {
     Forall,
     Exists,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
-    /// The `[τ]` is written right before the part.
-    Direct,
-    /// It is written further left.
-    Carried,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,7 +176,7 @@ impl Kind {
                 visit(left);
                 visit(right);
             }
-            Kind::Marked(time, body) | Kind::Timed(time, _, body) => {
+            Kind::Marked(time, body) | Kind::Timed(time, body) => {
                 visit(&time.from.tick);
                 time.to.iter().for_each(|bound| visit(&bound.tick));
                 visit(body);

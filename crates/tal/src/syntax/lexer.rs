@@ -120,7 +120,6 @@ pub enum Token<'a> {
 type TokenLexer<'a> = Lexer<'a, Token<'a>>;
 
 /// Whether the text, written as it is, reads as one name.
-#[expect(dead_code)]
 pub fn is_plain_name(text: &str) -> bool {
     Token::lexer(text).next() == Some(Ok(Token::Name(text)))
 }

@@ -21,6 +21,7 @@ use talplan_source::{Diagnostic, Diagnostics, FileId, Span, Symbol};
 
 use ast::{Statement, StatementKind};
 use lexer::Token;
+pub use lexer::is_plain_name;
 use tokens::{Lexeme, Statements};
 
 /// The statements that parse. The others are reported.

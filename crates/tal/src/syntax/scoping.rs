@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use super::expr::{Connective, Kind, Reach, Time, Tree};
+use super::expr::{Connective, Kind, Time, Tree};
 
 /// Resolves the marks of all that stands in one pair of brackets.
 pub fn resolve(tree: Tree) -> Tree {
@@ -22,11 +22,11 @@ struct Scoper {
 impl Scoper {
     fn part(&mut self, tree: Tree) -> Tree {
         if tree.marks == 0 {
-            return self.wrap(tree, Reach::Carried);
+            return self.wrap(tree);
         }
         if has_only_a_leading_mark(&tree) {
             let bare = self.take_leading_mark(tree);
-            return self.wrap(bare, Reach::Direct);
+            return self.wrap(bare);
         }
         let span = tree.span;
         let kind = match tree.kind {
@@ -52,7 +52,7 @@ impl Scoper {
     /// `[t] x < [t+1] x`: the whole is at the first time, and its right side at the second.
     fn with_own_right(&mut self, right: Tree, build: impl FnOnce(Box<Tree>) -> Tree) -> Tree {
         let left = Scoper { current: self.current.clone() };
-        left.wrap(build(Box::new(self.part(right))), Reach::Direct)
+        left.wrap(build(Box::new(self.part(right))))
     }
 
     /// Joins each marked part with the unmarked ones after it.
@@ -92,10 +92,10 @@ impl Scoper {
         }
     }
 
-    fn wrap(&self, tree: Tree, reach: Reach) -> Tree {
+    fn wrap(&self, tree: Tree) -> Tree {
         let Some(time) = &self.current else { return tree };
-        let span = if reach == Reach::Direct { time.span.to(tree.span) } else { tree.span };
-        Tree::new(Kind::Timed(time.clone(), reach, Box::new(tree)), span)
+        let span = tree.span;
+        Tree::new(Kind::Timed(time.clone(), Box::new(tree)), span)
     }
 }
 
