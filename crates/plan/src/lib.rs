@@ -4,6 +4,7 @@
 //! for. Writing one and reading it back gives the same steps, to the last bit of each time.
 
 mod decimal;
+mod decoration;
 mod json;
 mod plan;
 mod read;

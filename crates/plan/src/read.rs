@@ -10,6 +10,7 @@ use std::ops::Range;
 use logos::{Lexer, Logos};
 use talplan_source::{Diagnostic, Diagnostics, FileId, Sources, Span, Symbol};
 
+use crate::decoration::undecorated;
 use crate::{Name, Plan, PlanStep, Timing, json};
 
 /// How POPF, OPTIC and LPG begin the line before a plan.
@@ -37,7 +38,7 @@ enum Token {
 
 /// Reads a plan in any format. Returns nothing if errors were added to `diagnostics`.
 pub fn read(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> Option<Plan> {
-    let text = sources.text(file);
+    let text = &*undecorated(sources.text(file));
     let errors = diagnostics.error_count();
     let mut plan = if text.trim_start().starts_with('{') {
         let steps = json::read_steps(text, file).map_err(|error| diagnostics.push(error)).ok()?;
@@ -46,7 +47,17 @@ pub fn read(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> O
         Reader::new(text, file).plan(diagnostics)
     };
     plan.steps.sort_by(|a, b| a.time.total_cmp(&b.time));
+    if counts_parallel_steps(&plan.steps) {
+        plan.timing = Timing::Steps;
+    }
     (diagnostics.error_count() == errors).then_some(plan)
+}
+
+/// Whether the times run 0, 1, 2 and so on, with no durations.
+fn counts_parallel_steps(steps: &[PlanStep]) -> bool {
+    let mut instants = steps.chunk_by(|a, b| a.time == b.time).enumerate();
+    steps.iter().all(|step| step.duration.is_none())
+        && instants.all(|(rank, steps)| steps[0].time == rank as f64)
 }
 
 struct Reader<'text> {

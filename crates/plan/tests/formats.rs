@@ -107,6 +107,15 @@ fn parallel_steps_are_numbered() {
 }
 
 #[test]
+fn a_plan_keeps_its_makespan_when_read() {
+    let makespan = |text| reading(text, |plan, _| Some(plan.makespan()));
+    assert_eq!(makespan("0: (wave)\n1: (wave)\n1: (wave)"), Ok(2.0));
+    assert_eq!(makespan("(wave)\n(wave)"), Ok(2.0));
+    assert_eq!(makespan("0: (wave)\n7: (wave)"), Ok(7.0));
+    assert_eq!(makespan("0.1: (walk robot) [0.2]"), Ok(0.3));
+}
+
+#[test]
 fn tiny_and_huge_numbers_have_no_exponent() {
     let plan = Plan::from_steps(&narrative(Clock::Tick(2.5e-7)), &[walk(1, 3)]);
     expect![[r"
@@ -148,6 +157,7 @@ fn other_planners_and_people_are_understood() {
          ;;;; Solution Found\n; Time 0.00\n0.000: (walk robot)  [2.000]\n\
          2.001: (walk robot)  [5.000]\n(G)\n50% of the actions (or so)\n",
         "\u{feff}2.001 : ( walk\u{a0}robot )[ 5 ] ; late\r\n\t0 (Walk Robot) [2e0]",
+        "```pddl\n\u{1b}[1;32m0: (walk robot) [2]\u{1b}[0m\n2.001: (walk robot) [5]\n```",
         "0:(walk robot)[2] 2.001:(walk\n  robot)\n  [5.]",
     ];
     for text in texts {
@@ -242,7 +252,7 @@ fn a_foreign_plan_fits_the_tick_that_it_asks_for() {
 #[test]
 fn scrambled_text_gives_a_plan_or_a_located_error() {
     let pieces = "( ) [ ] : ; \n \n 0 1.5 - , walk robot é D: { } \" \"steps\": \u{a0} \0 1e400 \
-                  (wave) 0: [2] Plan computed:";
+                  ``` \u{1b}[ (wave) 0: [2] Plan computed:";
     let pieces: Vec<_> = pieces.split(' ').chain([" ", ";;;; Solution Found\n"]).collect();
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..20_000 {

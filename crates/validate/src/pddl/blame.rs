@@ -4,8 +4,9 @@ use talplan_pddl::{Comparison, Condition, ConditionKind, DurationConstraint, Exp
 use talplan_plan::rounded;
 use talplan_source::Span;
 
-use super::evaluate::{Evaluator, Frame, Undefined, is_derived};
+use super::evaluate::{Evaluator, Undefined, is_derived};
 use super::failure::{Evidence, Failure, FailureKind, happening_name, time_text};
+use super::frame::Frame;
 use super::schedule::Schedule;
 use super::state::{Ground, Value};
 use super::text::{Printer, symbol};

@@ -5,7 +5,8 @@ use talplan_pddl::{
 };
 use talplan_source::Span;
 
-use super::evaluate::{Evaluator, Frame, Undefined};
+use super::evaluate::{Evaluator, Undefined};
+use super::frame::Frame;
 use super::schedule::HappeningId;
 use super::state::{Ground, Subject, Value};
 

@@ -3,15 +3,10 @@
 //! As in VAL, parts are read from left to right until the answer is known, and reaching a number
 //! that has no value is an error under any polarity.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
-use talplan_pddl::{
-    Arithmetic, Atom, Axiom, Comparison, Condition, ConditionKind, Expr, Fluent, ObjectId, Task,
-    Term, VarId, Variable,
-};
+use talplan_pddl::{Arithmetic, Comparison, Condition, ConditionKind, Expr, Task, VarId};
 
+use super::frame::Frame;
 use super::state::{Ground, State, Subject, Subjects, Value};
 use crate::recursion::{OpenCalls, deeper};
 
@@ -30,15 +25,6 @@ pub(super) enum Precision {
 pub(super) enum Undefined {
     Unset(Ground),
     DivisionByZero,
-}
-
-/// What the variables of an action, an axiom or the goal stand for.
-#[derive(Clone)]
-pub(super) struct Frame<'a> {
-    pub vars: &'a [Variable],
-    pub objects: SmallVec<[Option<ObjectId>; 8]>,
-    /// `?duration` in an action, and `(total-time)` in the metric.
-    pub duration: f64,
 }
 
 /// What an evaluation has read that may change.
@@ -63,72 +49,6 @@ pub(super) struct Evaluator<'a> {
     /// The derived facts found since any of `axiom_basis` last changed.
     pub derived: FxHashMap<Ground, bool>,
     open: OpenCalls<Ground>,
-}
-
-impl<'a> Frame<'a> {
-    pub fn new(vars: &'a [Variable]) -> Frame<'a> {
-        Frame { vars, objects: smallvec![None; vars.len()], duration: 0.0 }
-    }
-
-    /// The frame in which `axiom` speaks of `fact`, if it does.
-    pub fn of_axiom(task: &Task, axiom: &'a Axiom, fact: &Ground) -> Option<Frame<'a>> {
-        if fact.subject != Subject::Predicate(axiom.predicate) {
-            return None;
-        }
-        let mut frame = Frame::new(&axiom.vars);
-        for ((slot, param), &object) in frame.objects.iter_mut().zip(&axiom.vars).zip(&fact.args) {
-            let fits = task.domain.admits(&param.types, &task.problem.objects[object.index()]);
-            *slot = Some(fits.then_some(object)?);
-        }
-        Some(frame)
-    }
-
-    pub fn object(&self, term: Term) -> Option<ObjectId> {
-        match term {
-            Term::Object(object) => Some(object),
-            Term::Var(var) => self.objects[var.index()],
-        }
-    }
-
-    pub fn binds(&self, terms: &[Term]) -> bool {
-        terms.iter().all(|&term| self.object(term).is_some())
-    }
-
-    pub fn fact(&self, atom: &Atom) -> Ground {
-        self.ground(Subject::Predicate(atom.predicate), &atom.args)
-    }
-
-    pub fn number(&self, fluent: &Fluent) -> Ground {
-        self.ground(Subject::Function(fluent.function), &fluent.args)
-    }
-
-    fn ground(&self, subject: Subject, terms: &[Term]) -> Ground {
-        let object = |&term| self.object(term).expect("the checker allows no free variable");
-        Ground { subject, args: terms.iter().map(object).collect() }
-    }
-
-    /// Calls `visit` with every choice of objects for `vars`, and stops at the first error.
-    pub fn try_each<E>(
-        &mut self,
-        task: &Task,
-        vars: &[VarId],
-        visit: &mut impl FnMut(&mut Frame<'a>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let Some((&var, rest)) = vars.split_first() else { return visit(self) };
-        let result = self.range(task, var).iter().try_for_each(|&object| {
-            self.objects[var.index()] = Some(object);
-            self.try_each(task, rest, visit)
-        });
-        self.objects[var.index()] = None;
-        result
-    }
-
-    fn range<'t>(&self, task: &'t Task, var: VarId) -> Cow<'t, [ObjectId]> {
-        match &self.vars[var.index()].types[..] {
-            [only] => Cow::Borrowed(&task.problem.members[only.index()]),
-            either => Cow::Owned(task.problem.objects_of(either)),
-        }
-    }
 }
 
 /// Calls `visit` on each predicate and function that `condition` names.

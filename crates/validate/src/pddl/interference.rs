@@ -9,7 +9,8 @@ use talplan_pddl::{Condition, ConditionKind, Expr, Update};
 use talplan_source::Span;
 
 use super::effects::{Instant, Mention, Mentioned, Operation, Write};
-use super::evaluate::{Evaluator, Frame, for_each_subject, is_derived};
+use super::evaluate::{Evaluator, for_each_subject, is_derived};
+use super::frame::Frame;
 use super::schedule::{HappeningId, Schedule};
 use super::state::{Ground, Subject, Subjects};
 

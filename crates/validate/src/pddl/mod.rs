@@ -11,6 +11,7 @@ mod blame;
 mod effects;
 mod evaluate;
 mod failure;
+mod frame;
 mod interference;
 mod run;
 mod schedule;

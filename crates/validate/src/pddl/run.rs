@@ -6,7 +6,8 @@ use talplan_pddl::{Point, Time};
 
 use super::blame::{Blame, Demand};
 use super::effects::{Instant, Mentioned, Promise, is_promised, value_after, when_holds};
-use super::evaluate::{Evaluator, Frame, Precision, Reads, compare};
+use super::evaluate::{Evaluator, Precision, Reads, compare};
+use super::frame::Frame;
 use super::schedule::{HappeningId, Occurrence, Schedule, Source};
 use super::trace::{Moment, TracedChange};
 use super::watch::{Watcher, Watches};

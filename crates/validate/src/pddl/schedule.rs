@@ -7,7 +7,7 @@ use talplan_pddl::{Action, ObjectId, Point, Task, Variable};
 use talplan_plan::{Name, Plan, PlanStep};
 use talplan_source::{Diagnostic, Symbol};
 
-use super::evaluate::Frame;
+use super::frame::Frame;
 
 /// An index into [`Schedule::happenings`].
 pub(super) type HappeningId = usize;

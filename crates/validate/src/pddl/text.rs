@@ -4,7 +4,7 @@ use talplan_pddl::{
     Arithmetic, Comparison, Condition, ConditionKind, Expr, ObjectId, Task, Term, VarId,
 };
 
-use super::evaluate::Frame;
+use super::frame::Frame;
 use super::state::{Ground, Subject};
 
 pub(super) struct Printer<'p> {

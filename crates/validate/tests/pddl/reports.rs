@@ -61,10 +61,10 @@ fn a_quantified_condition_is_narrowed_to_the_instance_that_fails() {
     check(
         "0: (open cage)",
         expect![[r#"
-        plan:1:1: step 1, (open cage), fails at 0.000: its precondition (not (alarm ground)) does not hold
-          domain:13:61: this is true
-          = (alarm ground) is true, as in the initial state
-    "#]],
+            plan:1:1: step 1, (open cage), fails at 0: its precondition (not (alarm ground)) does not hold
+              domain:13:61: this is true
+              = (alarm ground) is true, as in the initial state
+        "#]],
     );
 }
 
@@ -130,29 +130,29 @@ fn steps_that_are_no_action_are_located() {
     check(
         "0: (opne cage)",
         expect![[r#"
-        plan:1:5: step 1, (opne cage), fails at 0.000: `opne` is not a declared action
-          plan:1:5: did you mean `open`?
-    "#]],
+            plan:1:5: step 1, (opne cage), fails at 0: `opne` is not a declared action
+              plan:1:5: did you mean `open`?
+        "#]],
     );
     check(
         "0: (open cgae)",
         expect![[r#"
-        plan:1:10: step 1, (open cgae), fails at 0.000: `cgae` is not a declared object
-          plan:1:10: did you mean `cage`?
-    "#]],
+            plan:1:10: step 1, (open cgae), fails at 0: `cgae` is not a declared object
+              plan:1:10: did you mean `cage`?
+        "#]],
     );
     check(
         "0: (open roof)",
         expect![[r#"
-        plan:1:10: step 1, (open roof), fails at 0.000: `roof` is of type `floor`, but `?l` takes a `lift`
-          domain:12:28: the parameter
-    "#]],
+            plan:1:10: step 1, (open roof), fails at 0: `roof` is of type `floor`, but `?l` takes a `lift`
+              domain:12:28: the parameter
+        "#]],
     );
     check(
         "0: (open)",
         expect![[r#"
-        plan:1:1: step 1, (open), fails at 0.000: `open` takes 1 argument, but is given 0
-    "#]],
+            plan:1:1: step 1, (open), fails at 0: `open` takes 1 argument, but is given 0
+        "#]],
     );
 }
 
