@@ -31,7 +31,7 @@ pub struct RuleArguments {
     /// The tick: the least time between dependent happenings; 0.01 suits VAL's default tolerance
     #[arg(long, value_name = "E", default_value_t = Loader::DEFAULT_EPSILON)]
     #[arg(allow_negative_numbers = true)]
-    epsilon: f64,
+    pub epsilon: f64,
 }
 
 #[derive(Args, Clone)]

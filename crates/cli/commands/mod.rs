@@ -5,6 +5,7 @@ mod manual;
 mod plan;
 mod rules;
 mod validate;
+mod view;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -48,6 +49,7 @@ enum Talplan {
     Plan(plan::Plan),
     Check(check::Check),
     Validate(validate::Validate),
+    View(view::View),
     #[command(subcommand)]
     Rules(rules::Rules),
     Completions(manual::Completions),
@@ -64,6 +66,7 @@ pub fn parse() -> Box<dyn Command> {
         Ok(Talplan::Plan(command)) => Box::new(command),
         Ok(Talplan::Check(command)) => Box::new(command),
         Ok(Talplan::Validate(command)) => Box::new(command),
+        Ok(Talplan::View(command)) => Box::new(command),
         Ok(Talplan::Rules(command)) => Box::new(command),
         Ok(Talplan::Completions(command)) => Box::new(command),
         Ok(Talplan::Man(command)) => Box::new(command),

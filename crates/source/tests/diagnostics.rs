@@ -31,7 +31,8 @@ fn labels_show_their_lines_and_placeless_ones_become_notes() {
           │
           = built in
 
-    "#]].assert_eq(&error.render(&sources, false));
+    "#]]
+    .assert_eq(&error.render(&sources, false));
     assert!(error.render(&sources, true).contains("\u{1b}["));
 }
 

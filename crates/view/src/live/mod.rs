@@ -1,0 +1,99 @@
+//! `talplan view --live`: the depth-first search, one move at a time, steered from the page.
+//!
+//! The search moves only when the page asks. Every answer is a whole snapshot, so the page keeps
+//! no state that matters, and can be reloaded.
+
+mod refusals;
+mod server;
+mod steering;
+
+use serde::Serialize;
+use talplan_engine::{Engine, Mode, Program};
+use talplan_planner::{DepthFirst, Options};
+use talplan_source::{Diagnostic, Sources};
+use talplan_tal::Narrative;
+
+use crate::Scene;
+use crate::page::{self, Requests};
+use refusals::{Refusal, Refusals};
+use server::Request;
+pub use server::Server;
+use steering::{Status, Steering};
+
+/// Where the search stands.
+#[derive(Serialize)]
+struct Snapshot {
+    /// Of the plan so far.
+    scene: Scene,
+    status: Status,
+    /// What the last move did.
+    report: String,
+    /// The time at which the next action would start.
+    time: f64,
+    refusals: Vec<Refusal>,
+}
+
+impl Server {
+    /// Serves the search until something goes wrong, and says what. `ready` is called once there
+    /// is a page to open.
+    pub fn follow(
+        &self,
+        narrative: &Narrative,
+        sources: &Sources,
+        options: &Options,
+        ready: impl FnOnce(),
+    ) -> Diagnostic {
+        let program = Program::compile(narrative, Mode::Greedy);
+        let engine = match Engine::new(&program, options.sequential, options.interrupt.clone()) {
+            Ok(engine) => engine,
+            Err(refusal) => {
+                let error = Diagnostic::error(
+                    "the initial state breaks a rule, so there is no search to follow",
+                );
+                return error.at(refusals::rule_of(narrative, refusal.cause).unwrap_or_default().1);
+            }
+        };
+        let lawless = refusals::without_rules(narrative);
+        let refusals = Refusals::new(&program, &lawless, options);
+        let mut steering = Steering::new(DepthFirst::new(engine));
+        if let Err(error) = snapshot(&mut steering, &refusals, sources) {
+            return error;
+        }
+        ready();
+        let error = self.serve(|request| {
+            match request {
+                Request::Page => {}
+                Request::Step(count) => steering.step(count),
+                Request::Backtrack => steering.backtrack(),
+            }
+            let snapshot =
+                snapshot(&mut steering, &refusals, sources).map_err(|error| error.message)?;
+            Ok(match request {
+                Request::Page => page::page(&snapshot, Requests::ToItsServer),
+                Request::Step(_) | Request::Backtrack => page::json(&snapshot),
+            })
+        });
+        Diagnostic::error(format!("the server has stopped: {error}"))
+    }
+}
+
+fn snapshot(
+    steering: &mut Steering,
+    refusals: &Refusals,
+    sources: &Sources,
+) -> Result<Snapshot, Diagnostic> {
+    let (status, report) = (steering.status, steering.report.clone());
+    let engine = steering.search.engine();
+    let (narrative, plan, now) = (engine.program().narrative, engine.plan(), engine.now());
+    let mut scene =
+        Scene::new(narrative, sources, &crate::Replay::of_partial_plan(narrative, &plan))?;
+    let DepthFirst { nodes, backtracks, .. } = steering.search;
+    scene.summary += &format!(" · tried: {nodes} · taken back: {backtracks}");
+    let (time, refusals) = match status {
+        Status::Solved => (scene.end, Vec::new()),
+        Status::Searching | Status::Exhausted => {
+            (now as f64 * narrative.clock.tick(), refusals.at(&plan, now, sources))
+        }
+    };
+    Ok(Snapshot { scene, status, report, time, refusals })
+}

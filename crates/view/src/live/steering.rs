@@ -1,0 +1,100 @@
+//! Moving the search on request, and saying in words what it did.
+
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+use talplan_engine::Halt;
+use talplan_plan::rounded;
+use talplan_planner::{DeadEnd, DepthFirst, Move};
+use talplan_tal::Narrative;
+
+use super::refusals::{action_text, rule_of};
+
+/// A request for many moves is cut short after this long, so that the page can pause.
+const LONGEST_TURN: Duration = Duration::from_millis(200);
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Status {
+    Searching,
+    Solved,
+    Exhausted,
+}
+
+pub(super) struct Steering<'p> {
+    pub search: DepthFirst<'p>,
+    pub status: Status,
+    pub report: String,
+}
+
+impl<'p> Steering<'p> {
+    pub fn new(search: DepthFirst<'p>) -> Steering<'p> {
+        let report = "The search is waiting. Step tries the first action that the rules allow.";
+        Steering { search, status: Status::Searching, report: report.to_owned() }
+    }
+
+    /// Makes up to `count` moves. Candidates that turn out inapplicable are passed over.
+    pub fn step(&mut self, mut count: usize) {
+        let began = Instant::now();
+        while count > 0 && self.status == Status::Searching && began.elapsed() < LONGEST_TURN {
+            let made = self.search.step();
+            count -= usize::from(!matches!(made, Move::Refused(..)));
+            self.note(&made);
+        }
+    }
+
+    pub fn backtrack(&mut self) {
+        if self.search.engine().step_count() > 0 {
+            let made = self.search.backtrack();
+            self.note(&made);
+        }
+    }
+
+    fn note(&mut self, made: &Move) {
+        let engine = self.search.engine();
+        let narrative = engine.program().narrative;
+        let now = rounded(engine.now() as f64 * narrative.clock.tick(), 0);
+        let name = |action| action_text(narrative, action);
+        (self.status, self.report) = match (engine.halted(), made) {
+            (Some(Halt::TooDeep(define)), _) => {
+                (Status::Exhausted, format!("Stopped: {} nests too deep.", narrative[define].name))
+            }
+            (Some(Halt::Interrupted(_)), _) => (Status::Exhausted, "Interrupted.".to_owned()),
+            (None, Move::Started(action)) => {
+                (Status::Searching, format!("Started {} at {now}.", name(action)))
+            }
+            (None, Move::Refused(action, _)) => {
+                (Status::Searching, format!("{} cannot start at {now}.", name(action)))
+            }
+            (None, Move::Advanced) => {
+                (Status::Searching, format!("Nothing more can start, so time passes to {now}."))
+            }
+            (None, Move::Backtracked(action, why)) => (
+                Status::Searching,
+                format!("Took back {} at {now}: {}.", name(action), reason(narrative, why)),
+            ),
+            (None, Move::Solved) => {
+                (Status::Solved, "Found a plan. Backtrack to look for another.".to_owned())
+            }
+            (None, Move::Exhausted(why)) => (
+                Status::Exhausted,
+                format!(
+                    "No plan on this search: {}, with nothing to take back.",
+                    reason(narrative, why)
+                ),
+            ),
+        };
+    }
+}
+
+fn reason(narrative: &Narrative, dead_end: &DeadEnd) -> String {
+    match dead_end {
+        DeadEnd::Stuck => "it came to a state in which no action can start".to_owned(),
+        DeadEnd::Repeated => "it came to a state that was met before".to_owned(),
+        DeadEnd::Rejected => "you rejected it".to_owned(),
+        DeadEnd::Broken(refusal) => match rule_of(narrative, refusal.cause) {
+            Some((rule, _)) => format!("it came to break \"{rule}\""),
+            None => "a running action could not go on".to_owned(),
+        },
+    }
+}

@@ -1,0 +1,20 @@
+(define (domain courier)
+  (:requirements :typing :durative-actions :fluents)
+  (:types town thing - object van parcel - thing)
+  (:predicates (at ?x - thing ?t - town) (in ?p - parcel ?v - van) (road ?a ?b - town))
+  (:functions (fuel ?v - van))
+  (:durative-action load
+    :parameters (?p - parcel ?v - van ?t - town)
+    :duration (= ?duration 2)
+    :condition (and (at start (at ?p ?t)) (over all (at ?v ?t)))
+    :effect (and (at start (not (at ?p ?t))) (at end (in ?p ?v))))
+  (:durative-action unload
+    :parameters (?p - parcel ?v - van ?t - town)
+    :duration (= ?duration 2)
+    :condition (and (at start (in ?p ?v)) (over all (at ?v ?t)))
+    :effect (and (at start (not (in ?p ?v))) (at end (at ?p ?t))))
+  (:durative-action drive
+    :parameters (?v - van ?a ?b - town)
+    :duration (= ?duration 10)
+    :condition (and (at start (at ?v ?a)) (at start (road ?a ?b)) (at start (>= (fuel ?v) 3)))
+    :effect (and (at start (not (at ?v ?a))) (at end (at ?v ?b)) (at end (decrease (fuel ?v) 3)))))
