@@ -19,6 +19,8 @@ mod tuples;
 mod watch;
 
 pub use candidates::Action;
+pub use code::calculate;
 pub use engine::{Engine, Halt, MAX_RECURSION, Mark};
 pub use program::{Mode, Program};
 pub use refusal::{Cause, Refusal};
+pub use tuples::{Ranks, Tuple, TupleMap};

@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use talplan_engine::{Engine, Halt, MAX_RECURSION, Mode, Program};
-use talplan_tal::{Narrative, Strength};
+use talplan_improve::clean_up;
+use talplan_tal::{Narrative, Step, Strength};
 
 use crate::*;
 
@@ -45,10 +46,13 @@ fn depth_first(
                     );
                     break Some(Ending::Refused(Reason { text, span: Some(narrative[id].span) }));
                 }
-                (None, Move::Solved) => match search.engine().plan() {
-                    plan if observer.plan(&plan) => break Some(Ending::Plan(plan)),
-                    _ => _ = search.backtrack(),
-                },
+                (None, Move::Solved) => {
+                    let plan = search.engine().plan();
+                    match offer(narrative, plan, options, observer, statistics) {
+                        Some(plan) => break Some(Ending::Plan(plan)),
+                        None => _ = search.backtrack(),
+                    }
+                }
                 (None, Move::Exhausted(_)) => break None,
                 (None, _) => {}
             }
@@ -61,4 +65,23 @@ fn depth_first(
         }
     }
     Ending::NoPlan(Reason { text: "the search found no plan under these rules".into(), span: None })
+}
+
+/// The plan cleaned up, or as it was found, whichever the observer accepts first.
+fn offer(
+    narrative: &Narrative,
+    found: Vec<Step>,
+    options: &Options,
+    observer: &dyn Observer,
+    statistics: &mut Statistics,
+) -> Option<Vec<Step>> {
+    if options.search != Search::DepthFirst {
+        let began = Instant::now();
+        let cleaned = clean_up(narrative, found.clone(), options.sequential, &options.interrupt);
+        statistics.clean_up += began.elapsed();
+        if cleaned != found && observer.plan(&cleaned) {
+            return Some(cleaned);
+        }
+    }
+    observer.plan(&found).then_some(found)
 }
