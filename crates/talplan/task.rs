@@ -55,6 +55,11 @@ impl Task {
         worker::run(|| search::run(self, options, &listener))
     }
 
+    /// The task as TAL text, with its rules merged in. Planning from that gives the same steps.
+    pub fn translate(&self) -> Result<String, Error> {
+        worker::run(|| Ok(talplan_tal::print(&self.narrative)))
+    }
+
     /// The rules in use, as a plan's header names them: `zenotravel (bundled)`, or the files.
     pub fn rules(&self) -> Option<&str> {
         self.rules.as_deref()

@@ -4,6 +4,7 @@ mod check;
 mod manual;
 mod plan;
 mod rules;
+mod translate;
 mod validate;
 mod view;
 
@@ -48,6 +49,7 @@ Examples:
 enum Talplan {
     Plan(plan::Plan),
     Check(check::Check),
+    Translate(translate::Translate),
     Validate(validate::Validate),
     View(view::View),
     #[command(subcommand)]
@@ -65,6 +67,7 @@ pub fn parse() -> Box<dyn Command> {
     match Talplan::try_parse_from(&words) {
         Ok(Talplan::Plan(command)) => Box::new(command),
         Ok(Talplan::Check(command)) => Box::new(command),
+        Ok(Talplan::Translate(command)) => Box::new(command),
         Ok(Talplan::Validate(command)) => Box::new(command),
         Ok(Talplan::View(command)) => Box::new(command),
         Ok(Talplan::Rules(command)) => Box::new(command),
