@@ -29,7 +29,7 @@ const MODULES: &[&str] = modules![
     "graph",
     "roads",
     "motion",
-    "detours",
+    "detours", "arrangement",
     "world",
     "paint-lines",
     "paint",

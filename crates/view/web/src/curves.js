@@ -48,7 +48,7 @@ export class Curves {
       values.reduce((a, b) => Math.min(a, b), 0),
       values.reduce((a, b) => Math.max(a, b), 0),
     ];
-    const height = d3.scaleLinear(range, [clientHeight - 8, 8]).nice(2);
+    const height = d3.scaleLinear(range, [clientHeight - 8, 8]).nice();
     for (const { curve, color } of curves) {
       context.beginPath();
       curve.points.forEach(([time, value], index) => {

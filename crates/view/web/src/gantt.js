@@ -12,7 +12,7 @@ import { overlap } from "./packing.js";
 /** The width of the column of names, which the axis and the curves leave free too. */
 export const GUTTER = 128;
 const LANE = 18;
-const TALLEST_CHART = 0.24;
+const TALLEST_CHART = 0.19;
 
 export class Gantt {
   #canvas = byId("gantt", HTMLCanvasElement);

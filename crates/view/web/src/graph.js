@@ -6,7 +6,7 @@
 
 import * as d3 from "../vendor/d3.js";
 import { largest } from "./lookup.js";
-import { bounds } from "./packing.js";
+import { bounds, centre, spreadOut, spreadToPart } from "./packing.js";
 
 /** @import { Point, Rect } from "./types.js" */
 /** @typedef {Point & {radius: number, fx?: number, fy?: number}} Disc */
@@ -15,19 +15,21 @@ import { bounds } from "./packing.js";
 const PIVOTS = 24;
 const WIDENING = 1.8;
 const CLEARANCE = 12;
-const ROAD_LENGTH = 36;
+const STRETCHES = [0.55, 0.7, 0.85, 1, 1.2, 1.45];
+
 const TURNS = 60;
 
 /**
  * Sets each box's `x` and `y`.
  * @param {Rect[]} boxes
  * @param {Pair[]} edges
- * @param {number} spacing Extra room to leave along each edge.
+ * @param {number} gap The least room between two boxes.
+ * @param {number} aspect The shape of the window to fill.
  */
-export function layOutGraph(boxes, edges, spacing) {
+export function layOutGraph(boxes, edges, gap, aspect) {
   const discs = boxes.map(toDisc);
   const meanRadius = discs.reduce((sum, disc) => sum + disc.radius, 0) / discs.length;
-  const unit = 2.3 * meanRadius + ROAD_LENGTH + spacing;
+  const unit = 2.3 * meanRadius + gap;
   const pivots = choosePivots(boxes.length, edges);
   const along = (/** @type {number} */ pivot, /** @type {number} */ node) =>
     pivots[pivot % pivots.length].hops[node] * unit * 0.5;
@@ -47,6 +49,32 @@ export function layOutGraph(boxes, edges, spacing) {
   d3.forceSimulation(discs).stop().alphaDecay(0.04).force("pull", pull).tick(120);
   turnToFit(discs);
   separate(boxes, discs);
+  tighten(boxes, gap, aspect);
+}
+
+/**
+ * Draws the boxes as close together as `gap` allows, stretched to be largest in the window, and
+ * mirrored so that the first is towards the top left.
+ * @param {Rect[]} boxes
+ * @param {number} gap
+ * @param {number} aspect
+ */
+function tighten(boxes, gap, aspect) {
+  const trials = STRETCHES.map((stretch) => {
+    const trial = boxes.map(({ x, y, width, height }) => ({ x, y, width, height }));
+    spreadOut(trial, stretch, 1);
+    let spread = 0;
+    for (let a = 0; a < trial.length; a++) {
+      for (let b = 0; b < a; b++) spread = Math.max(spread, spreadToPart(trial[a], trial[b], gap));
+    }
+    spreadOut(trial, spread, spread);
+    const { width, height } = bounds(trial);
+    return { trial, cost: Math.max(width, height * aspect) };
+  });
+  const { trial } = trials.reduce((best, other) => (other.cost < best.cost ? other : best));
+  const [first, middle] = [centre(trial[0]), centre(bounds(trial))];
+  spreadOut(trial, first.x > middle.x ? -1 : 1, first.y > middle.y ? -1 : 1);
+  boxes.forEach((box, node) => Object.assign(box, trial[node]));
 }
 
 /**

@@ -1,7 +1,7 @@
 // The goals and the plan, as lists that follow the clock. Only the rows in view are in the page.
 
 import { byId, element } from "./dom.js";
-import { formatNumber } from "./look.js";
+
 import { holds, isRunning, lastUpTo } from "./lookup.js";
 
 /** @import { Player } from "./player.js" */
@@ -93,10 +93,11 @@ export function planList(player) {
     const { scene, time } = player;
     const latest = lastUpTo(scene.steps, (step) => step.start, time);
     byId("step-count", HTMLElement).textContent = `${latest + 1} of ${scene.steps.length} begun`;
+    const decimals = scene.steps.every((step) => Number.isInteger(step.start)) ? 0 : 3;
     const rowAt = (/** @type {number} */ index) => {
       const step = scene.steps[index];
       const state = isRunning(step, time) ? "running" : index <= latest ? "done" : "ahead";
-      const mark = formatNumber(step.start);
+      const mark = step.start.toFixed(decimals);
       return { mark, text: step.text, state: index === scene.failure?.step ? "failed" : state };
     };
     list.show(scene.steps.length, rowAt, latest === followed ? undefined : latest);

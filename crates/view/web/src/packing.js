@@ -95,3 +95,29 @@ export function centre(rect) {
 export function overlap(a, b) {
   return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
 }
+
+/**
+ * By what factor the distance between two centres must grow to leave `gap` between the rectangles.
+ * @param {Rect} a
+ * @param {Rect} b
+ * @param {number} gap
+ */
+export function spreadToPart(a, b, gap) {
+  const across = ((a.width + b.width) / 2 + gap) / Math.abs(a.x - b.x + (a.width - b.width) / 2);
+  const down = ((a.height + b.height) / 2 + gap) / Math.abs(a.y - b.y + (a.height - b.height) / 2);
+  return Math.min(across, down);
+}
+
+/**
+ * Scales the distances between centres, and leaves the sizes.
+ * @param {Rect[]} rects
+ * @param {number} across
+ * @param {number} down
+ */
+export function spreadOut(rects, across, down) {
+  for (const rect of rects) {
+    const { x, y } = centre(rect);
+    rect.x = x * across - rect.width / 2;
+    rect.y = y * down - rect.height / 2;
+  }
+}

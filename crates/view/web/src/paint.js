@@ -80,6 +80,7 @@ function paintFigure(frame, pose) {
   if (detailed) {
     context.beginPath();
     context.roundRect(x, y, width, height, figure.box ? 7 : 4);
+    if (pose.next) paintHalo(context);
     context.fill();
     if (stress || !figure.junction) context.stroke();
     paintLabel(context, pose);
@@ -89,6 +90,18 @@ function paintFigure(frame, pose) {
   }
   const met = frame.goalsMet.get(figure.id);
   if (met !== undefined) paintBadge(frame, pose, met);
+}
+
+/**
+ * Sets the current path off from what it passes over.
+ * @param {CanvasRenderingContext2D} context
+ */
+function paintHalo(context) {
+  context.save();
+  context.strokeStyle = "#ffffffcc";
+  context.lineWidth = 8;
+  context.stroke();
+  context.restore();
 }
 
 /**
@@ -154,22 +167,20 @@ function paintSigns({ context, scale, selected }, poses) {
   const first = poses.filter(({ figure }) => figure === selected);
   const size = SIGN_SIZE / scale;
   context.font = font(size, true);
-  context.textAlign = "left";
+  context.textAlign = "center";
   context.strokeStyle = "white";
   context.lineJoin = "round";
   context.lineWidth = 3 / scale;
   /** @type {Rect[]} */
   const taken = [];
-  for (const { figure, x, y } of [...first, ...named]) {
-    const width =
-      figure === selected
-        ? context.measureText(figure.name).width
-        : (figure.labelWidth * size) / LABEL_SIZE;
-    const sign = { x, y: y - size * 0.9, width: width * 1.15 + size / 2, height: size * 1.3 };
+  for (const { figure, ...box } of [...first, ...named]) {
+    const letters = context.measureText(figure.name).width + size / 3;
+    const [x, y] = [box.x + box.width / 2, box.y - size * 0.35];
+    const sign = { x: x - letters / 2, y: y - size * 0.6, width: letters, height: size * 1.2 };
     if (taken.some((other) => overlap(sign, other))) continue;
     taken.push(sign);
     context.fillStyle = figure === selected ? SELECTED : INK;
-    context.strokeText(figure.name, x, y - size * 0.35);
-    context.fillText(figure.name, x, y - size * 0.35);
+    context.strokeText(figure.name, x, y);
+    context.fillText(figure.name, x, y);
   }
 }

@@ -18,7 +18,7 @@ import { buildWorld } from "./world.js";
 /** @import { Point } from "./types.js" */
 /** @import { World } from "./world.js" */
 
-const MARGIN = 26;
+const MARGIN = 20;
 const LARGEST_FIT = 1.6;
 
 export class Stage {
@@ -142,7 +142,12 @@ export class Stage {
       context.font = font(LABEL_SIZE, bold);
       return context.measureText(text).width;
     };
-    const world = buildWorld(this.#player.scene, measure, earlier);
+    const aspect = this.#canvas.clientWidth / Math.max(this.#canvas.clientHeight, 100);
+    const world = buildWorld(
+      this.#player.scene,
+      { measure, aspect: Math.max(aspect, 0.5) },
+      earlier,
+    );
     showLegend(world, this.#player);
     return world;
   }

@@ -8,10 +8,10 @@ import { centre, overlap } from "../src/packing.js";
 import { buildWorld } from "../src/world.js";
 
 /** @import { Pose } from "../src/motion.js" */
-/** @import { Scene, Stay } from "../src/types.js" */
+/** @import { Rect, Scene, Stay } from "../src/types.js" */
 
 const END = 30;
-const measure = (/** @type {string} */ text) => 7 * text.length;
+const MEDIUM = { measure: (/** @type {string} */ text) => 7 * text.length, aspect: 2 };
 
 /**
  * A repeatable source of whole numbers below a bound.
@@ -98,7 +98,7 @@ function isWithin(inner, outer) {
 
 it("keeps what is at rest inside its host and clear of its neighbours", () => {
   for (let seed = 1; seed <= 8; seed++) {
-    const { figures } = buildWorld(traffic(9, seed % 2 ? grid(3) : [], seed), measure);
+    const { figures } = buildWorld(traffic(9, seed % 2 ? grid(3) : [], seed), MEDIUM);
     for (let time = 0; time <= END; time++) {
       const poses = posesAt(figures.values(), time);
       for (const pose of poses.values()) {
@@ -117,7 +117,7 @@ it("keeps what is at rest inside its host and clear of its neighbours", () => {
 });
 
 it("unfolds a grid of roads", () => {
-  const { maps, tangled } = buildWorld(traffic(64, grid(8)), measure);
+  const { maps, tangled } = buildWorld(traffic(64, grid(8)), MEDIUM);
   assert.equal(tangled, false);
   const lengths = maps[0].roads.map(({ a, b }) =>
     Math.hypot(centre(a).x - centre(b).x, centre(a).y - centre(b).y),
@@ -131,7 +131,7 @@ it("leaves out roads that would be a hairball", () => {
     { length: 160 },
     () => /** @type {[number, number]} */ ([roll(40), roll(40)]),
   );
-  const { maps, tangled } = buildWorld(traffic(40, roads), measure);
+  const { maps, tangled } = buildWorld(traffic(40, roads), MEDIUM);
   assert.deepEqual([tangled, maps[0].shown], [true, false]);
 });
 
@@ -147,6 +147,23 @@ it("ends when two figures are each inside the other", () => {
     { subject: 0, target: 1, ...always },
     { subject: 1, target: 0, ...always },
   ];
-  const poses = posesAt(buildWorld(scene, measure).figures.values(), 0);
+  const poses = posesAt(buildWorld(scene, MEDIUM).figures.values(), 0);
   assert.ok([...poses.values()].every(({ x, y }) => Number.isFinite(x + y)));
+});
+
+it("keeps its shape, with no overlap, as a plan grows", () => {
+  const whole = traffic(9, grid(3));
+  const start = buildWorld(
+    { ...whole, stays: whole.stays.filter(({ from }) => from === 0) },
+    MEDIUM,
+  );
+  const [before, after] = [start, buildWorld(whole, MEDIUM, start)].map(({ figures }) =>
+    [...figures.values()].slice(0, 9),
+  );
+  const bearings = (/** @type {Rect[]} */ [first, ...rest]) =>
+    rest.map((place) =>
+      Math.atan2(centre(place).y - centre(first).y, centre(place).x - centre(first).x).toFixed(6),
+    );
+  assert.deepEqual(bearings(after), bearings(before));
+  assert.ok(after.every((a) => after.every((b) => a === b || !overlap(a, b))));
 });
