@@ -18,7 +18,7 @@ macro_rules! modules {
     };
 }
 
-/// They become one script, in this order, so their top-level names must differ.
+/// They become one script, so each follows those that it imports, and exported names must differ.
 const MODULES: &[&str] = modules![
     "lookup",
     "look",
@@ -29,7 +29,8 @@ const MODULES: &[&str] = modules![
     "graph",
     "roads",
     "motion",
-    "detours", "arrangement",
+    "detours",
+    "arrangement",
     "world",
     "paint-lines",
     "paint",
@@ -83,18 +84,25 @@ pub(crate) fn json(data: &impl Serialize) -> String {
 }
 
 fn script() -> String {
-    let own: String = MODULES.iter().flat_map(|module| unlinked(module)).collect();
+    let own: String = MODULES.iter().map(|module| enclosed(module)).collect();
     format!("/*\n{D3_LICENCE}*/\n{D3}\n(() => {{\n\"use strict\";\n{own}}})();\n")
 }
 
-/// A module's lines without its `import` statements and `export` keywords.
-fn unlinked(module: &str) -> impl Iterator<Item = &str> {
-    let mut in_import = false;
-    module.split_inclusive('\n').filter_map(move |line| {
-        let skipped = in_import || line.starts_with("import ");
-        in_import = skipped && !line.trim_end().ends_with(';');
-        (!skipped).then(|| line.strip_prefix("export ").unwrap_or(line))
-    })
+/// A module as a function that is called at once, and leaves its exports to the modules after it.
+fn enclosed(module: &str) -> String {
+    let (mut body, mut exports, mut in_import) = (String::new(), Vec::new(), false);
+    for line in module.split_inclusive('\n') {
+        if in_import || line.starts_with("import ") {
+            in_import = !line.trim_end().ends_with(';');
+        } else if let Some(declaration) = line.strip_prefix("export ") {
+            exports.extend(declaration.split([' ', '(']).nth(1));
+            body += declaration;
+        } else {
+            body += line;
+        }
+    }
+    let exports = exports.join(", ");
+    format!("const {{ {exports} }} = (() => {{\n{body}return {{ {exports} }};\n}})();\n")
 }
 
 fn digest(text: &str) -> String {

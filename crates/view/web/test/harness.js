@@ -87,7 +87,7 @@ export class Bench {
     /** @type {string[]} */
     const problems = [];
     page.on("console", (line) => problems.push(`${line.type()}: ${line.text()}`));
-    page.on("pageerror", (error) => problems.push(error.stack ?? error.message));
+    page.on("pageerror", (error) => problems.push(error.stack || error.message));
     page.on("request", (request) => request.url().startsWith(url) || problems.push(request.url()));
     try {
       await page.addInitScript(recordLabels);
