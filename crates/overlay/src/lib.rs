@@ -4,6 +4,7 @@
 //! the narrative as it was.
 
 mod library;
+mod lint;
 
 use std::path::Path;
 
@@ -12,6 +13,7 @@ use talplan_tal::Narrative;
 pub use talplan_tal::{Reading, pack_domains};
 
 use library::Library;
+pub use lint::lint;
 
 /// A bundled file's name, such as `parts/moving`, and its text.
 pub type Pack<'a> = (&'a str, &'a str);

@@ -11,7 +11,7 @@ mod spelling;
 mod syntax;
 mod visit;
 
-pub use entailment::{Entailment, GroundLiteral};
+pub use entailment::{Entailment, GroundLiteral, InvariantPart};
 pub use model::*;
 pub use print::{Printer, print};
 pub use read::{Includer, Reading, read_overlay, read_task};

@@ -21,9 +21,9 @@ const SMALL_ARITY: usize = 3;
 
 /// A fluent of an invariant, and the positions of its arguments that make the key.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Part {
-    fluent: FluentId,
-    key: SmallVec<[usize; 4]>,
+pub struct Part {
+    pub fluent: FluentId,
+    pub key: SmallVec<[usize; 4]>,
 }
 
 /// For each invariant, the groups in which the goal wants an atom.
@@ -74,6 +74,22 @@ impl Exclusions {
     pub fn rule_out(&self, fluent: FluentId, args: &[ObjectId]) -> bool {
         let mut parts = self.parts[fluent.index()].iter();
         parts.any(|(part, invariant)| self.taken[*invariant].contains(&part.key_of(args)))
+    }
+}
+
+impl Entailment<'_> {
+    /// The invariants that the initial state obeys in every group.
+    pub fn invariants(&self) -> Vec<Vec<Part>> {
+        let mut found = invariants(self);
+        found.retain(|invariant| {
+            let mut held = FxHashSet::default();
+            let initial = |part: &Part| &self.narrative[part.fluent].initial;
+            invariant
+                .iter()
+                .flat_map(|part| part.true_keys(initial(part)))
+                .all(|key| held.insert(key))
+        });
+        found
     }
 }
 

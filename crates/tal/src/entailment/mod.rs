@@ -26,6 +26,7 @@ use smallvec::SmallVec;
 use crate::model::*;
 use expand::{Claim, Clause, Subject};
 use invariant::Exclusions;
+pub use invariant::Part as InvariantPart;
 
 type Args = SmallVec<[ObjectId; 4]>;
 type Table = FxHashMap<Args, Value>;
