@@ -3,6 +3,7 @@
 //! A command's work runs on another thread, while the main one keeps the limits and hears signals
 //! ([`supervisor`]). Whichever way the run ends, one [`answer`] is delivered, once.
 
+mod allocator;
 mod answer;
 mod arguments;
 mod commands;

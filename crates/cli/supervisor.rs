@@ -16,10 +16,13 @@ use crate::answer::Answer;
 use crate::commands::Command;
 use crate::console::PROGRESS_PERIOD;
 use crate::session::Session;
-use crate::signals;
+use crate::{allocator, signals};
 
 /// Time for the work to hand in a plan that it has found but not yet reported.
 const GRACE: Duration = Duration::from_millis(100);
+
+/// A reason to stop, and the signal if it is one.
+type Stop = (Interrupted, Option<i32>);
 
 pub fn run(command: Box<dyn Command>, started: Instant) -> ! {
     let arguments = command.run_arguments();
@@ -28,9 +31,11 @@ pub fn run(command: Box<dyn Command>, started: Instant) -> ! {
         memory_bytes: arguments.memory_limit,
     };
     let session: &Session = Box::leak(Box::new(Session::new(arguments, started)));
-    let (sender, signals) = mpsc::channel();
-    let listener = sender.clone();
-    signals::listen(move |signal| _ = listener.send(signal));
+    // Sending on a bounded channel does not allocate.
+    let (sender, requests) = mpsc::sync_channel(1);
+    let on_signal = sender.clone();
+    signals::listen(move |signal| _ = on_signal.try_send((Interrupted::Cancelled, Some(signal))));
+    allocator::on_refusal(move || _ = sender.try_send((Interrupted::Memory, None)));
 
     if let Err(error) = session.open_destination() {
         session.finish(error.into());
@@ -43,11 +48,13 @@ pub fn run(command: Box<dyn Command>, started: Instant) -> ! {
         session.finish(internals::error(ErrorKind::OutOfMemory, reason).into());
     }
 
-    let (reason, signal) = watch(session, limits, &signals);
+    let (reason, signal) = watch(session, limits, &requests);
     session.interrupt(reason, signal);
-    // Memory would go on growing meanwhile.
+    // Memory goes on growing meanwhile, so its limit still holds.
     let grace = Limits { deadline: Some(Instant::now() + GRACE), ..limits };
-    while let Ok(wait) = grace.check() {
+    while let Ok(wait) = grace.check()
+        && reason != Interrupted::Memory
+    {
         thread::sleep(wait);
     }
     session.abandon(reason)
@@ -59,7 +66,7 @@ fn work(command: &dyn Command, session: &Session) {
 }
 
 /// Waits until there is a reason to stop.
-fn watch(session: &Session, limits: Limits, signals: &Receiver<i32>) -> (Interrupted, Option<i32>) {
+fn watch(session: &Session, limits: Limits, requests: &Receiver<Stop>) -> Stop {
     let mut next_progress = session.shows_progress().then(|| Instant::now() + PROGRESS_PERIOD);
     loop {
         let mut wait = match limits.check() {
@@ -73,8 +80,8 @@ fn watch(session: &Session, limits: Limits, signals: &Receiver<i32>) -> (Interru
             }
             wait = wait.min(due.saturating_duration_since(Instant::now()));
         }
-        if let Ok(signal) = signals.recv_timeout(wait) {
-            return (Interrupted::Cancelled, Some(signal));
+        if let Ok(stop) = requests.recv_timeout(wait) {
+            return stop;
         }
     }
 }
