@@ -139,10 +139,7 @@ impl Loader {
         }
         let merged = self.merge(context.parse(first, problem)?, context)?;
         for reading in &merged.readings {
-            context.diagnostics.extend({
-                let _ = reading;
-                None::<source::Diagnostic>
-            });
+            context.diagnostics.extend(talplan_overlay::lint(&merged.narrative, reading));
         }
         Some(())
     }
