@@ -9,6 +9,7 @@ mod candidates;
 mod checks;
 mod code;
 mod compile;
+mod depth_first;
 mod engine;
 mod eval;
 mod program;
@@ -20,6 +21,7 @@ mod watch;
 
 pub use candidates::Action;
 pub use code::calculate;
+pub use depth_first::{DeadEnd, DepthFirst, Move};
 pub use engine::{Engine, Halt, MAX_RECURSION, Mark};
 pub use program::{Mode, Program};
 pub use refusal::{Cause, Refusal};

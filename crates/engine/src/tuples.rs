@@ -71,7 +71,7 @@ impl TupleMap {
         TupleMap { tuples: Vec::with_capacity(expected * sorts.len()), sorts, len: 0, rows }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len
     }
 

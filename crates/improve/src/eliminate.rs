@@ -34,7 +34,12 @@ pub fn eliminate(model: &Model, items: &[Item], makespan: Tick) -> Vec<Item> {
             break;
         }
     }
-    items.iter().zip(plan.fates).filter(|(_, fate)| *fate != Fate::Dropped).map(|it| *it.0).collect()
+    items
+        .iter()
+        .zip(plan.fates)
+        .filter(|(_, fate)| *fate != Fate::Dropped)
+        .map(|it| *it.0)
+        .collect()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -33,7 +33,10 @@ impl State {
         let duration = action.length.choose(&self.values, item.duration)?;
         let (mark, elapsed) = (self.trail.len(), duration as f64 * model.narrative.clock.tick());
         let [start, end] = &action.happenings;
-        if (duration > 0 || !action.needs_time()) && self.happen(start, elapsed) && self.happen(end, elapsed) {
+        if (duration > 0 || !action.needs_time())
+            && self.happen(start, elapsed)
+            && self.happen(end, elapsed)
+        {
             return Some(duration);
         }
         self.undo_to(mark);
@@ -67,7 +70,8 @@ impl State {
         happening.sets.iter().for_each(|set| self.set(set.var(), set.value()));
         let mut defined = true;
         for (var, access, amount) in fired.drain(..).filter(|it| it.1 != Access::Delete) {
-            let value = if access == Access::Shift { self.values[var.index()] + amount } else { amount };
+            let value =
+                if access == Access::Shift { self.values[var.index()] + amount } else { amount };
             defined &= value.is_finite();
             self.set(var, value);
         }

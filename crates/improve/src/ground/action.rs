@@ -136,7 +136,8 @@ impl Action {
     pub fn needs_time(&self) -> bool {
         let at = |moment| self.touches.iter().filter(move |touch| touch.moment == moment);
         at(Moment::End).any(|end| {
-            at(Moment::Start).any(|start| start.var == end.var && start.access.gap(end.access).is_some())
+            at(Moment::Start)
+                .any(|start| start.var == end.var && start.access.gap(end.access).is_some())
         })
     }
 
@@ -158,8 +159,16 @@ impl Action {
         true
     }
 
-    fn add_effect(&mut self, grounder: &mut Grounder, moment: Moment, effect: &Effect) -> Option<()> {
-        let when = effect.when.as_ref().map_or(Some(Test::Constant(true)), |it| grounder.exact_test(it))?;
+    fn add_effect(
+        &mut self,
+        grounder: &mut Grounder,
+        moment: Moment,
+        effect: &Effect,
+    ) -> Option<()> {
+        let when = effect
+            .when
+            .as_ref()
+            .map_or(Some(Test::Constant(true)), |it| grounder.exact_test(it))?;
         if matches!(when, Test::Constant(false)) {
             grounder.mentioned.clear();
             return Some(());
@@ -173,7 +182,8 @@ impl Action {
             Change::Consume(loss) => (Access::Shift, grounder.amount(loss)?.negated()),
             Change::Borrow(_) | Change::BorrowNonex(_) => return None,
         };
-        let Happening { sets, updates, .. } = &mut self.happenings[usize::from(moment == Moment::End)];
+        let Happening { sets, updates, .. } =
+            &mut self.happenings[usize::from(moment == Moment::End)];
         match (when, access) {
             (Test::Constant(_), Access::Add) => {
                 sets.retain(|set| set.var() != var);
@@ -215,7 +225,8 @@ impl Length {
                 ticks => Length::Fixed(ticks),
             },
             Duration::Within(bounds) => {
-                let ground = bounds.iter().map(|(relation, it)| Some((*relation, grounder.amount(it)?)));
+                let ground =
+                    bounds.iter().map(|(relation, it)| Some((*relation, grounder.amount(it)?)));
                 Length::Within(ground.collect::<Option<_>>()?)
             }
         })
@@ -227,7 +238,9 @@ impl Length {
         let bounds = match self {
             Length::Known(ticks) => return Some(*ticks),
             Length::Fixed(ticks) => return whole(ticks.value(values, 0.0)),
-            Length::Within(bounds) => bounds.iter().map(|(it, bound)| (it, bound.value(values, 0.0))),
+            Length::Within(bounds) => {
+                bounds.iter().map(|(it, bound)| (it, bound.value(values, 0.0)))
+            }
         };
         let least = bounds.clone().fold(1.0, |least: f64, (relation, bound)| match relation {
             Comparison::AtLeast | Comparison::Equal => least.max((bound - TOLERANCE).ceil()),

@@ -147,7 +147,11 @@ pub struct Grounder<'v, 'n> {
 }
 
 impl<'v, 'n> Grounder<'v, 'n> {
-    pub fn new(variables: &'v mut Variables<'n>, declared: &'n [Variable], args: &[ObjectId]) -> Self {
+    pub fn new(
+        variables: &'v mut Variables<'n>,
+        declared: &'n [Variable],
+        args: &[ObjectId],
+    ) -> Self {
         let mut bound = SmallVec::from_slice(args);
         bound.resize(declared.len(), ObjectId(0));
         Grounder { variables, mentioned: SmallVec::new(), declared, bound, instances: 0 }

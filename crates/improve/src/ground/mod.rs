@@ -122,7 +122,12 @@ impl<'n> Model<'n> {
         order.sort_by_key(|&index| starts[index]);
         let step = |index: usize| {
             let (Item { action, duration }, start) = (items[index], starts[index]);
-            Step { operator: self[action].operator, args: self[action].args.to_vec(), start, duration }
+            Step {
+                operator: self[action].operator,
+                args: self[action].args.to_vec(),
+                start,
+                duration,
+            }
         };
         order.into_iter().map(step).collect()
     }

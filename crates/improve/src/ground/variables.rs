@@ -125,13 +125,14 @@ impl<'n> Variables<'n> {
         if role == Role::Static {
             return self.initial_value(fluent, args).map(Instance::Constant);
         }
-        let (default, next) = (self.default(fluent)?, Var(self.initial.len() as u32));
+        let default = self.default(fluent)?;
         let table = self.table(fluent)?;
         let Some(row) = table.rows.intern(args) else { return Some(Instance::Constant(default)) };
         if let Some(&var) = table.vars.get(row) {
             return Some(Instance::Changing(var));
         }
-        table.vars.push(next);
+        let next = Var(self.initial.len() as u32);
+        self.table(fluent)?.vars.push(next);
         self.initial.push(default);
         self.origins.push((fluent, row as u32));
         Some(Instance::Changing(next))
@@ -204,8 +205,10 @@ fn roles(narrative: &Narrative) -> Option<Vec<Role>> {
     inputs.chain(goals).for_each(|node| read.add(narrative, node));
     let mut roles = vec![Role::Static; narrative.fluents.len()];
     for effect in narrative.operators.iter().flat_map(|operator| &operator.effects) {
-        let (fluent, shifts) =
-            (effect.target.fluent, matches!(effect.change, Change::Produce(_) | Change::Consume(_)));
+        let (fluent, shifts) = (
+            effect.target.fluent,
+            matches!(effect.change, Change::Produce(_) | Change::Consume(_)),
+        );
         let role = &mut roles[fluent.index()];
         let is_account = shifts && *role != Role::Changing && !read.fluents.contains(&fluent);
         *role = if is_account { Role::Account } else { Role::Changing };

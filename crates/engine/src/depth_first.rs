@@ -5,7 +5,8 @@
 //! before is a dead end: either it closes a cycle, or that situation has already failed.
 
 use rustc_hash::FxHashSet;
-use talplan_engine::{Action, Engine, Mark, Mode, Refusal};
+
+use crate::{Action, Engine, Mark, Mode, Refusal};
 
 pub struct DepthFirst<'p> {
     engine: Engine<'p>,

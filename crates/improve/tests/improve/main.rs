@@ -1,0 +1,4 @@
+//! Clean-up and optimisation, judged by VAL and by the plain evaluator.
+
+mod clean_up;
+mod task;
