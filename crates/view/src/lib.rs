@@ -48,19 +48,20 @@ impl Scene {
         if !relations.iter().any(|relation| query::is_pictorial(relation.role)) {
             relations.extend(guess::guess(&history, &kinds));
         }
-        let picture = Picture::new(&history, &kinds, &relations);
+        let mut picture = Picture::new(&history, &kinds, &relations);
 
         let of_agents = || relations.iter().filter(|relation| relation.role == ViewRole::Agent);
         let agents: BTreeSet<_> = match of_agents().next() {
             Some(_) => of_agents().flat_map(|it| it.column(0)).map(|agent| agent.index()).collect(),
             None => rows::guess_agents(&replay.actions, &picture, &kinds),
         };
+        agents.iter().for_each(|&agent| picture.objects[agent].agent = true);
         Ok(Scene {
             title: title(narrative),
             summary: replay.summary(),
             discrete: narrative.clock == Clock::Steps,
             end: replay.end(),
-            rows: rows::rows(&replay.actions, &picture, &agents),
+            rows: rows::rows(&replay.actions, &picture),
             kinds: kinds.names,
             objects: picture.objects,
             stays: picture.stays,

@@ -24,6 +24,7 @@ const MODULES: &[&str] = modules![
     "look",
     "dom",
     "packing",
+    "geometry",
     "figures",
     "seating",
     "graph",

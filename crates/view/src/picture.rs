@@ -26,6 +26,7 @@ impl Picture {
             name: object.name.to_string(),
             kind: Some(kinds.of(index)),
             drawn: false,
+            agent: false,
         };
         let objects = history.narrative.objects.iter().enumerate().map(object).collect();
         let mut picture = Picture { objects, stays: vec![], roads: vec![], arrows: vec![] };
@@ -98,7 +99,12 @@ impl Picture {
         let mut boxes =
             self.objects.iter().enumerate().rev().take_while(|(_, it)| it.kind.is_none());
         boxes.find(|(_, it)| it.name == name).map(|(index, _)| index).unwrap_or_else(|| {
-            self.objects.push(Object { name: name.to_owned(), kind: None, drawn: true });
+            self.objects.push(Object {
+                name: name.to_owned(),
+                kind: None,
+                drawn: true,
+                agent: false,
+            });
             self.objects.len() - 1
         })
     }

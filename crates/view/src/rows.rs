@@ -8,15 +8,12 @@ use crate::picture::Picture;
 use crate::scene::{Action, ObjectIndex, Row};
 
 /// A step is in the row of every agent that it names. Agents that do nothing have no row.
-pub(crate) fn rows(
-    actions: &[Action],
-    picture: &Picture,
-    agents: &BTreeSet<ObjectIndex>,
-) -> Vec<Row> {
+pub(crate) fn rows(actions: &[Action], picture: &Picture) -> Vec<Row> {
     let mut by_agent: BTreeMap<ObjectIndex, Vec<usize>> = BTreeMap::new();
     let mut by_operator: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for (step, action) in actions.iter().enumerate() {
-        let own: BTreeSet<_> = action.objects.iter().filter(|it| agents.contains(it)).collect();
+        let own: BTreeSet<_> =
+            action.objects.iter().filter(|&&it| picture.objects[it].agent).collect();
         if own.is_empty() {
             by_operator.entry(&action.operator).or_default().push(step);
         }

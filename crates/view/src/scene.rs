@@ -46,6 +46,7 @@ pub struct Object {
     /// `None` for a box that stands for no object, such as the table of a blocks world.
     pub kind: Option<usize>,
     pub drawn: bool,
+    pub agent: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

@@ -1,6 +1,7 @@
 // Where the outermost figures lie: on a map of their roads, or else in rows.
 
-import { beside, pointsAlong } from "./detours.js";
+import { pointsAlong } from "./detours.js";
+import { beside } from "./geometry.js";
 import { isTangled, layOutGraph } from "./graph.js";
 import { groupBy, largest } from "./lookup.js";
 import { bounds, centre, overlap, packRows, spreadOut, spreadToPart } from "./packing.js";
@@ -15,6 +16,8 @@ import { HEADING } from "./seating.js";
 /** @typedef {Rect & {root: Figure}} Plot The room for a root and what is stacked on it. */
 
 const PLACE_GAP = 44;
+/** So few places can afford room between them for what travels. */
+const FEW = 9;
 const CHIP_GAP = 10;
 /** With more roads than this for each place, a layout is not worth trying. */
 const DENSE = 6;
@@ -36,10 +39,21 @@ export function arrange(places, maps, junctions, aspect) {
   const rest = places.filter((plot) => !onMap.has(plot));
   const boxes = rest.filter(({ root }) => root.box);
   const chips = rest.filter(({ root }) => !root.box);
-  const rows = { align: 0.5, centred: true };
-  packRows(boxes, { ...rows, gap: PLACE_GAP, aspect: aspect * (chips.length ? 3 : 1) });
-  packRows(chips, { ...rows, gap: CHIP_GAP, aspect: aspect * (boxes.length ? 2 : 1) });
-  stackVertically([mapped, boxes, chips]);
+  const gap =
+    mapped.length + chips.length > 0 ? 2 * CHIP_GAP : PLACE_GAP * (boxes.length <= FEW ? 2 : 1);
+  /** @param {boolean} sideBySide */
+  const compose = (sideBySide) => {
+    const share = (/** @type {Plot[]} */ group) => area(group) / (3 * area(mapped) + area(rest));
+    const shape = (/** @type {Plot[]} */ group) =>
+      sideBySide ? aspect * share(group) : aspect / share(group);
+    packRows(boxes, { gap, aspect: shape(boxes), align: 0.5, centred: true });
+    packRows(chips, { gap: CHIP_GAP, aspect: shape(chips), align: 1, centred: true });
+    lineUp([mapped, boxes, chips], sideBySide);
+    const { width, height } = bounds(places);
+    return Math.max(width, height * aspect);
+  };
+  // Arrows from boxes to chips read best from the top down, so only a map has things beside it.
+  compose(mapped.length > 0 && compose(true) < compose(false));
   return tangled;
 }
 
@@ -95,24 +109,38 @@ function layOutRoads(places, maps, junctions, aspect) {
   const edges = [...groupBy(pairs, String).values()].map(([pair]) => pair);
   if (edges.length > DENSE * mapped.length) return { mapped: [], tangled: true };
   if (edges.length > 0)
-    layOutGraph(mapped, edges, PLACE_GAP * (junctions.size > 0 ? 1.8 : 1), aspect);
+    layOutGraph(
+      mapped,
+      edges,
+      PLACE_GAP * (junctions.size > 0 || mapped.length <= FEW ? 2 : 1.2),
+      aspect,
+    );
   const tangled = isTangled(edges.map(([a, b]) => [centre(mapped[a]), centre(mapped[b])]));
   return { mapped: tangled ? [] : mapped, tangled };
 }
 
+/** @param {Plot[]} plots */
+function area(plots) {
+  return plots.reduce(
+    (sum, { width, height }) => sum + (width + CHIP_GAP) * (height + CHIP_GAP),
+    0,
+  );
+}
+
 /**
- * Centres each group under the one before.
+ * Centres each group beside the one before, or under it.
  * @param {Plot[][]} groups
+ * @param {boolean} sideBySide
  */
-function stackVertically(groups) {
-  let top = 0;
+function lineUp(groups, sideBySide) {
+  let reached = 0;
   for (const group of groups.filter((plots) => plots.length > 0)) {
     const { x, y, width, height } = bounds(group);
     for (const plot of group) {
-      plot.x -= x + width / 2;
-      plot.y += top - y;
+      plot.x += sideBySide ? reached - x : -x - width / 2;
+      plot.y += sideBySide ? -y - height / 2 : reached - y;
     }
-    top += height + 1.5 * PLACE_GAP;
+    reached += (sideBySide ? width : height) + 1.5 * PLACE_GAP;
   }
 }
 

@@ -1,8 +1,10 @@
 // Keeping roads out from under the places that they do not serve.
 
+import { beside, onCurve } from "./geometry.js";
 import { posesAt } from "./motion.js";
 import { centre } from "./packing.js";
 
+/** @import { Figure } from "./figures.js" */
 /** @import { Pose } from "./motion.js" */
 /** @import { Point, Rect } from "./types.js" */
 /** @import { World } from "./world.js" */
@@ -22,33 +24,26 @@ export function bendRoads({ figures, maps, tangled }) {
   const roads = maps.flatMap((map) => map.roads);
   const poses = posesAt(figures.values(), 0);
   const places = [...poses.values()].filter(
-    ({ figure }) => figure.fixed && figure.box && !figure.region && !figure.junction,
+    ({ figure }) => figure.fixed && figure.box && !figure.junction,
   );
   if (tangled || roads.length * places.length > MOST_PAIRS) return;
   for (const road of roads) {
     const [from, to] = [road.a, road.b].map((end) => centre(/** @type {Pose} */ (poses.get(end))));
-    const others = places.filter(({ figure }) => figure !== road.a && figure !== road.b);
+    const others = places.filter(
+      ({ figure }) =>
+        ![road.a, road.b].some((end) => isWithin(figure, end) || isWithin(end, figure)),
+    );
     let fewest = Infinity;
     for (const bend of BENDS) {
       const points = pointsAlong(from, to, bend);
       const hits = others.filter((place) => points.some((point) => isNear(point, place))).length;
-      if (hits < fewest) [fewest, road.bend] = [hits, bend];
+      if (hits >= fewest) continue;
+      fewest = hits;
+      road.a.bends.set(road.b, bend);
+      road.b.bends.set(road.a, -bend);
       if (hits === 0) break;
     }
   }
-}
-
-/**
- * The point beside the middle of a line, to its right by this share of its length.
- * @param {Point} from
- * @param {Point} to
- * @param {number} share
- */
-export function beside(from, to, share) {
-  return {
-    x: (from.x + to.x) / 2 + (from.y - to.y) * share,
-    y: (from.y + to.y) / 2 + (to.x - from.x) * share,
-  };
 }
 
 /**
@@ -59,11 +54,9 @@ export function beside(from, to, share) {
  */
 export function pointsAlong(from, to, bend) {
   const pull = beside(from, to, 2 * bend);
-  return Array.from({ length: SAMPLES - 1 }, (_, sample) => {
-    const share = (sample + 1) / SAMPLES;
-    const [a, b, c] = [(1 - share) ** 2, 2 * share * (1 - share), share ** 2];
-    return { x: a * from.x + b * pull.x + c * to.x, y: a * from.y + b * pull.y + c * to.y };
-  });
+  return Array.from({ length: SAMPLES - 1 }, (_, sample) =>
+    onCurve({ from, pull, to }, (sample + 1) / SAMPLES),
+  );
 }
 
 /**
@@ -76,5 +69,17 @@ function isNear({ x, y }, rect) {
     x < rect.x + rect.width + VERGE &&
     y > rect.y - VERGE &&
     y < rect.y + rect.height + VERGE
+  );
+}
+
+/**
+ * @param {Figure} inner
+ * @param {Figure} outer
+ * @returns {boolean}
+ */
+function isWithin(inner, outer) {
+  return (
+    inner === outer ||
+    (inner.fixed && inner.seats.length > 0 && isWithin(inner.seats[0].host, outer))
   );
 }

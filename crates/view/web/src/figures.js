@@ -1,6 +1,6 @@
 // From a scene's objects to figures: who holds whom, what each is called, and its colour.
 
-import { PLAIN, tint } from "./look.js";
+import { PLAIN, SHADED, tint } from "./look.js";
 import { groupBy } from "./lookup.js";
 
 /** @import { Tint } from "./look.js" */
@@ -34,6 +34,9 @@ export class Figure {
   riders = [];
   /** Neither it nor anything around it ever moves. */
   fixed = true;
+
+  /** @type {Map<Figure, number>} How far the road to each neighbour swings out. */
+  bends = new Map();
   /** A place that is only passed through, drawn without a frame. */
   junction = false;
   /** It holds places, whose roads are drawn over it. */
@@ -60,6 +63,8 @@ export class Figure {
     this.kind = kind;
     /** Drawn as a box with a heading, rather than as a chip. */
     this.box = kind === null;
+    /** A container of a kind that neither moves nor acts. */
+    this.place = kind === null;
     /** @type {Figure} The outermost figure around it that never moves relative to it. */
     this.root = this;
   }
@@ -77,7 +82,8 @@ export function makeFigures(scene) {
   });
   addSeats(scene, figures);
   for (const figure of figures.values()) findRoot(figure);
-  dress([...figures.values()]);
+  dress([...figures.values()], scene);
+  markRegions([...figures.values()]);
   return figures;
 }
 
@@ -125,22 +131,36 @@ function findRoot(figure) {
 /**
  * Figures of one kind look alike. Places are plain, so that colour is left for what they hold.
  * @param {Figure[]} figures
+ * @param {Scene} scene
  */
-function dress(figures) {
+function dress(figures, { objects }) {
   let tints = 0;
   for (const [kind, members] of groupBy(figures, (figure) => figure.kind)) {
     if (kind === null) continue;
     const box = members.some((figure) => figure.guests.length > 0);
-    const place = box && members.every((figure) => figure.seats.length === 0);
-    const shared = place ? PLAIN : tint(tints++);
+    const places = box && members.every((figure) => figure.fixed && !objects[figure.id].agent);
+    const shared = places ? PLAIN : tint(tints++);
     // In a domain without types, one kind has both places and what lies in them.
-    const mixed = box && !place && members.some((figure) => figure.seats.length === 0);
+    const roots = members.filter((figure) => figure.seats.length === 0).length;
+    const mixed = box && !places && roots > 0 && roots < members.length;
     for (const figure of members) {
       figure.box = mixed ? figure.guests.length > 0 : box;
-      figure.tint = mixed && figure.seats.length === 0 ? PLAIN : shared;
+      figure.place = places || (mixed && figure.box && figure.seats.length === 0);
+      figure.tint = figure.place ? PLAIN : shared;
     }
     if (!box && members.length > CROWD && members.some((figure) => !figure.fixed))
       abbreviate(members);
+  }
+}
+
+/**
+ * Shades the places that hold places, so that the inner ones stand out.
+ * @param {Figure[]} figures
+ */
+function markRegions(figures) {
+  for (const figure of figures) {
+    figure.region = figure.place && figure.guests.some(({ guest }) => guest.place);
+    if (figure.region) figure.tint = SHADED;
   }
 }
 

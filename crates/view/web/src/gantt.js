@@ -1,7 +1,7 @@
 // The Gantt chart: a row for each agent, with steps that overlap in lanes of their own.
 
 import { byId, element, freshContext, showTooltip, swatch } from "./dom.js";
-import { FAILED, INK, RULE, SELECTED, font, formatNumber, tint } from "./look.js";
+import { FAILED, INK, RULE, SELECTED, compareNames, font, formatNumber, tint } from "./look.js";
 import { overlap } from "./packing.js";
 
 /** @import { Player } from "./player.js" */
@@ -12,6 +12,7 @@ import { overlap } from "./packing.js";
 /** The width of the column of names, which the axis and the curves leave free too. */
 export const GUTTER = 128;
 const LANE = 18;
+const THIN_LANE = 6;
 const TALLEST_CHART = 0.19;
 
 export class Gantt {
@@ -23,6 +24,8 @@ export class Gantt {
   #operators = [];
   /** @type {(Rect & {step: Step})[]} */
   #bars = [];
+  /** The height of every lane but a row's first, which is less in a crowded chart. */
+  #laterLane = LANE;
   #player;
 
   /**
@@ -46,14 +49,18 @@ export class Gantt {
   /** Follows the player to a new scene. */
   load() {
     const { scene } = this.#player;
+    const rows = scene.rows.map((row) => ({ row, lanes: intoLanes(scene, row) }));
+    rows.sort((a, b) => compareNames(a.row.label, b.row.label));
+    const tallest = Math.round(window.innerHeight * TALLEST_CHART);
+    const roomy = rows.reduce((sum, { lanes }) => sum + lanes.length * LANE, 0) <= tallest;
+    this.#laterLane = roomy ? LANE : THIN_LANE;
     let top = 0;
-    this.#bands = scene.rows.map((row) => {
-      const lanes = intoLanes(scene, row);
-      const band = { row, top, lanes, height: Math.max(1, lanes.length) * LANE + 3 };
+    this.#bands = rows.map(({ row, lanes }) => {
+      const band = { row, top, lanes, height: LANE + (lanes.length - 1) * this.#laterLane + 3 };
       top += band.height;
       return band;
     });
-    const height = Math.min(top, Math.round(window.innerHeight * TALLEST_CHART));
+    const height = Math.min(top, tallest);
     this.#scroller.style.height = this.#canvas.style.height = `${height}px`;
     byId("gantt-sheet", HTMLElement).style.height = `${top}px`;
     this.#operators = [
@@ -75,7 +82,9 @@ export class Gantt {
       if (top > clientHeight || top + height < 0) continue;
       context.font = font(11);
       lanes.forEach((steps, lane) => {
-        for (const step of steps) this.#paintBar(context, scale, step, top + 2 + lane * LANE);
+        const [offset, thickness] =
+          lane === 0 ? [0, LANE] : [LANE + (lane - 1) * this.#laterLane, this.#laterLane];
+        for (const step of steps) this.#paintBar(context, scale, step, top + 2 + offset, thickness);
       });
       context.clearRect(0, top, GUTTER - 2, height);
       context.fillStyle = RULE;
@@ -92,11 +101,18 @@ export class Gantt {
    * @param {Scale} scale
    * @param {Step} step
    * @param {number} y
+   * @param {number} thickness
    */
-  #paintBar(context, scale, step, y) {
+  #paintBar(context, scale, step, y, thickness) {
     const { scene, selected } = this.#player;
     const x = Math.max(scale(step.start), GUTTER - 8);
-    const bar = { step, x, y, width: Math.max(scale(step.end) - x - 0.5, 2), height: LANE - 2 };
+    const bar = {
+      step,
+      x,
+      y,
+      width: Math.max(scale(step.end) - x - 0.5, 2),
+      height: thickness - 1.5,
+    };
     if (x > this.#canvas.clientWidth || scale(step.end) < GUTTER) return;
     this.#bars.push(bar);
     const failed = scene.steps[scene.failure?.step ?? -1] === step;
@@ -107,7 +123,8 @@ export class Gantt {
     context.fillStyle = failed ? FAILED : line;
     context.fillRect(x, y, bar.width > 4 ? 1.5 : 0.7, bar.height);
     const fits = (/** @type {string} */ text) => context.measureText(text).width <= bar.width - 10;
-    const label = bar.width > 24 && [step.text.slice(1, -1), step.operator].find(fits);
+    const label =
+      thickness === LANE && bar.width > 24 && [step.text.slice(1, -1), step.operator].find(fits);
     context.fillStyle = failed ? "white" : INK;
     if (label) context.fillText(label, Math.max(x, GUTTER) + 5, y + LANE / 2);
     context.globalAlpha = 1;
@@ -129,7 +146,9 @@ export class Gantt {
 function intoLanes(scene, row) {
   /** @type {Step[][]} */
   const lanes = [];
-  for (const step of row.steps.map((index) => scene.steps[index])) {
+  const steps = row.steps.map((index) => scene.steps[index]);
+  // Of steps that start together, the longest gets the first lane, where its name can be read.
+  for (const step of steps.sort((a, b) => a.start - b.start || b.end - a.end)) {
     const free = lanes.find((lane) => {
       const last = lane[lane.length - 1];
       return last.end <= step.start && last.start < step.start;

@@ -22,7 +22,7 @@ const HUES = [212, 32, 150, 282, 350, 185, 56, 245, 95, 318, 12, 168];
 export function tint(index) {
   const hue = (HUES[index % HUES.length] + 13 * Math.floor(index / HUES.length)) % 360;
   return {
-    wash: `hsl(${hue} 75% 94%)`,
+    wash: `hsl(${hue} 75% 92%)`,
     fill: `hsl(${hue} 72% 80%)`,
     line: `hsl(${hue} 55% 44%)`,
   };
@@ -30,6 +30,8 @@ export function tint(index) {
 
 /** @type {Tint} */
 export const PLAIN = { wash: "#ffffff", fill: "#e9edf2", line: "#a3aebc" };
+/** @type {Tint} */
+export const SHADED = { ...PLAIN, wash: "#e3e8ef" };
 
 /**
  * @param {number} size
@@ -47,3 +49,6 @@ export function formatNumber(value) {
   const small = Math.abs(value) < 0.001 && Math.abs(value) > 1e-8;
   return String(Number(small ? value.toPrecision(2) : value.toFixed(3)));
 }
+
+/** Puts `city2` before `city10`. */
+export const compareNames = new Intl.Collator("en", { numeric: true }).compare;

@@ -1,17 +1,20 @@
 // Draws what lies between figures: roads, journeys, arrows, and the selected figure's route.
 
-import { beside } from "./detours.js";
+import { arcBetween, between, rim, straight } from "./geometry.js";
 import { ACTIVE, INK, SELECTED } from "./look.js";
 import { groupBy, lastUpTo } from "./lookup.js";
-import { between } from "./motion.js";
+import { outline } from "./motion.js";
 import { centre } from "./packing.js";
-import { HEADING } from "./seating.js";
 
+/** @import { Arc } from "./geometry.js" */
 /** @import { Figure } from "./figures.js" */
 /** @import { Pose } from "./motion.js" */
 /** @import { Frame } from "./paint.js" */
 /** @import { Road, RoadMap } from "./roads.js" */
-/** @import { Link, Network, Point, Rect } from "./types.js" */
+/** @import { Link, Network, Point } from "./types.js" */
+
+/** More arrows than this are drawn faintly, so that the labels under them can be read. */
+const FEW_ARROWS = 6;
 
 /**
  * Draws the roads that are open and wanted.
@@ -49,11 +52,11 @@ function strokeRoads(frame, map, roads, width, touched) {
   const { context, time } = frame;
   const open = (/** @type {Link} */ link) => link.from <= time && time < link.to;
   setPen(context, map.color, width, map.dash);
-  for (const { a, b, forth, back, bend } of roads) {
+  for (const { a, b, forth, back } of roads) {
     const [there, home] = [forth.some(open), back.some(open)];
     if (!there && !home) continue;
     const [from, to] = there ? [a, b] : [b, a];
-    join(frame, from, to, there !== home, there ? bend : -bend);
+    strokeArc(context, wayBetween(frame, from, to), there !== home);
     touched.add(a).add(b);
   }
 }
@@ -66,11 +69,7 @@ export function paintJourneys(frame) {
   const { context, poses, scale } = frame;
   setPen(context, ACTIVE, Math.max(2, 1 / scale), []);
   context.globalAlpha = 0.6;
-  for (const { seat, next } of poses.values()) {
-    if (!seat?.host.fixed || !next?.host.fixed || seat.stacked || next.stacked) continue;
-    if (seat.host.kind === null || next.host.kind === null || seat.host === next.host) continue;
-    join(frame, seat.host, next.host, true, bendBetween(frame, seat.host, next.host));
-  }
+  for (const { journey } of poses.values()) if (journey) strokeArc(context, journey, true);
   context.globalAlpha = 1;
 }
 
@@ -84,7 +83,7 @@ export function paintRoute(frame, figure) {
   setPen(frame.context, SELECTED, Math.max(2, 1.5 / frame.scale), [1, 3]);
   for (let stop = 1; stop < stops.length; stop++) {
     const [from, to] = [stops[stop - 1], stops[stop]];
-    if (from !== to) join(frame, from, to, true, bendBetween(frame, from, to));
+    if (from !== to) strokeArc(frame.context, wayBetween(frame, from, to), true);
   }
 }
 
@@ -97,16 +96,23 @@ export function paintArrows(frame, network) {
   const { context, world, time, scale } = frame;
   const rectOf = (/** @type {number} */ id) =>
     anchor(frame, /** @type {Figure} */ (world.figures.get(id)));
-  context.globalAlpha = 0.7;
-  for (const [subject, links] of groupBy(network.links, (link) => link.subject)) {
+  const bySubject = groupBy(network.links, (link) => link.subject);
+  for (const [subject, links] of bySubject) {
+    context.globalAlpha = bySubject.size <= FEW_ARROWS || frame.focus?.id === subject ? 0.85 : 0.4;
     const from = rectOf(subject);
     const draw = (/** @type {Point} */ tip, /** @type {string} */ color) => {
       setPen(context, color, Math.max(1.5, 1 / scale), []);
-      strokeLine(context, rim(from, tip), tip, true);
+      strokeArc(context, straight(rim(from, tip), tip), true);
     };
     const tipAt = (/** @type {Link} */ link) => rim(rectOf(link.target), centre(from));
     const current = links.filter((link) => link.from <= time && time <= link.to);
-    for (const link of current) draw(tipAt(link), INK);
+    for (const link of current) {
+      draw(tipAt(link), INK);
+      const { x, y, width, height } = rectOf(link.target);
+      context.beginPath();
+      context.roundRect(x - 1, y - 1, width + 2, height + 2, 5);
+      context.stroke();
+    }
     const index = lastUpTo(links, (link) => link.from, time);
     const [last, next] = [links[index], links[index + 1]];
     if (current.length === 0 && last && next) {
@@ -117,69 +123,20 @@ export function paintArrows(frame, network) {
 }
 
 /**
- * A line from the rim of one figure to the rim of another.
- * @param {Frame} frame
- * @param {Figure} first
- * @param {Figure} second
- * @param {boolean} pointed
- * @param {number} bend
- */
-function join(frame, first, second, pointed, bend) {
-  const [from, to] = [anchor(frame, first), anchor(frame, second)];
-  const pull = beside(centre(from), centre(to), 2 * bend);
-  if (bend === 0) strokeLine(frame.context, rim(from, centre(to)), rim(to, centre(from)), pointed);
-  else strokeLine(frame.context, rim(from, pull), rim(to, pull), pointed, pull);
-}
-
-/**
- * The bend of the road from one place to another, if there is one.
  * @param {Frame} frame
  * @param {Figure} from
  * @param {Figure} to
  */
-function bendBetween({ world }, from, to) {
-  for (const { roads } of world.tangled ? [] : world.maps) {
-    for (const { a, b, bend } of roads) {
-      if (a === from && b === to) return bend;
-      if (a === to && b === from) return -bend;
-    }
-  }
-  return 0;
+function wayBetween(frame, from, to) {
+  return arcBetween(anchor(frame, from), anchor(frame, to), from.bends.get(to));
 }
 
 /**
- * The rectangle that lines to a figure end at.
  * @param {Frame} frame
  * @param {Figure} figure
- * @returns {Rect}
  */
 function anchor({ poses }, figure) {
-  const pose = /** @type {Pose} */ (poses.get(figure));
-  return figure.junction ? junctionRect(pose) : pose;
-}
-
-/**
- * A junction shows only its name; whoever passes hangs below it.
- * @param {Pose} pose
- * @returns {Rect}
- */
-export function junctionRect({ figure, x, y, width }) {
-  const tag = figure.labelWidth + 6;
-  return { x: x + (width - tag) / 2, y: y + 2, width: tag, height: HEADING - 4 };
-}
-
-/**
- * Where the line from a rectangle's centre to a point leaves it.
- * @param {Rect} rect
- * @param {Point} toward
- */
-function rim(rect, toward) {
-  const middle = centre(rect);
-  const reach = Math.max(
-    Math.abs(toward.x - middle.x) / rect.width,
-    Math.abs(toward.y - middle.y) / rect.height,
-  );
-  return between(middle, toward, Math.min(1, 0.5 / reach));
+  return outline(/** @type {Pose} */ (poses.get(figure)));
 }
 
 /**
@@ -196,12 +153,10 @@ function setPen(context, color, width, dash) {
 
 /**
  * @param {CanvasRenderingContext2D} context
- * @param {Point} from
- * @param {Point} to
+ * @param {Arc} arc
  * @param {boolean} pointed
- * @param {Point} pull What the line curves towards.
  */
-function strokeLine(context, from, to, pointed, pull = from) {
+function strokeArc(context, { from, pull, to }, pointed) {
   context.beginPath();
   context.moveTo(from.x, from.y);
   context.quadraticCurveTo(pull.x, pull.y, to.x, to.y);

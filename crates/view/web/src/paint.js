@@ -1,9 +1,9 @@
 // Draws one frame of the picture, with as much detail as the zoom leaves readable.
 
 import { ACTIVE, FAILED, INK, LABEL_SIZE, MET, MUTED, SELECTED, font } from "./look.js";
-import { UNDER_WAY } from "./motion.js";
+import { UNDER_WAY, outline } from "./motion.js";
 import { overlap } from "./packing.js";
-import { junctionRect, paintArrows, paintJourneys, paintRoads, paintRoute } from "./paint-lines.js";
+import { paintArrows, paintJourneys, paintRoads, paintRoute } from "./paint-lines.js";
 import { HEADING, PADDING } from "./seating.js";
 
 /** @import { Figure } from "./figures.js" */
@@ -11,8 +11,9 @@ import { HEADING, PADDING } from "./seating.js";
 /** @import { Network, Rect } from "./types.js" */
 /** @import { World } from "./world.js" */
 
-/** Text of fewer pixels than this is left out. */
-const READABLE = 6.5;
+/** Labels shrink no further than this many pixels, and are left out once they no longer fit. */
+const READABLE = 7.5;
+const LARGEST_LABEL = 17;
 /** The size in pixels of the names of places once their headings are too small. */
 const SIGN_SIZE = 10;
 
@@ -44,12 +45,14 @@ export function paintFrame(frame) {
   for (const pose of regions) paintFigure(frame, pose);
 
   const touched = paintRoads(frame);
-  paintJourneys(frame);
   context.setLineDash([]);
   const shown = inView.filter(
     ({ figure }) => !figure.region && (!figure.junction || !world.tangled || touched.has(figure)),
   );
-  for (const pose of shown) if (pose.layer < UNDER_WAY) paintFigure(frame, pose);
+  for (const pose of shown) if (pose.figure.place) paintFigure(frame, pose);
+  paintJourneys(frame);
+  for (const pose of shown)
+    if (!pose.figure.place && pose.layer < UNDER_WAY) paintFigure(frame, pose);
   for (const network of frame.arrows) paintArrows(frame, network);
   if (frame.selected) paintRoute(frame, frame.selected);
   context.setLineDash([]);
@@ -60,7 +63,7 @@ export function paintFrame(frame) {
 
 /** @param {Frame} frame */
 function isDetailed({ scale }) {
-  return scale * LABEL_SIZE >= READABLE;
+  return scale * LARGEST_LABEL >= READABLE;
 }
 
 /**
@@ -70,10 +73,10 @@ function isDetailed({ scale }) {
 function paintFigure(frame, pose) {
   const { context, scale } = frame;
   const { figure } = pose;
-  const { x, y, width, height } = figure.junction ? junctionRect(pose) : pose;
+  const { x, y, width, height } = outline(pose);
   const stress = stressOf(frame, figure);
   const detailed = isDetailed(frame);
-  const pale = figure.box && (detailed || figure.fixed);
+  const pale = figure.box && (detailed || figure.place);
   context.fillStyle = pale ? figure.tint.wash : figure.tint.fill;
   context.strokeStyle = stress ?? figure.tint.line;
   context.lineWidth = stress ? Math.max(2, 1.2 / scale) : Math.max(1, 0.6 / scale);
@@ -83,7 +86,7 @@ function paintFigure(frame, pose) {
     if (pose.next) paintHalo(context);
     context.fill();
     if (stress || !figure.junction) context.stroke();
-    paintLabel(context, pose);
+    paintLabel(frame, pose);
   } else {
     context.fillRect(x, y, width, height);
     context.strokeRect(x, y, width, height);
@@ -111,22 +114,25 @@ function paintHalo(context) {
 function stressOf({ blamed, busy, selected }, figure) {
   if (figure === selected) return SELECTED;
   if (blamed.has(figure.id)) return FAILED;
-  const place =
-    figure.box && figure.seats.length === 0 && figure.guests.every(({ guest }) => !guest.fixed);
-  return busy.has(figure.id) && !place ? ACTIVE : undefined;
+  return busy.has(figure.id) && !figure.place ? ACTIVE : undefined;
 }
 
 /**
- * @param {CanvasRenderingContext2D} context
+ * @param {Frame} frame
  * @param {Pose} pose
  */
-function paintLabel(context, { figure, x, y, width, height }) {
+function paintLabel({ context, scale }, { figure, x, y, width, height }) {
   const heading = figure.box && !figure.junction;
-  context.font = font(LABEL_SIZE, heading);
+  context.font = font(Math.max(LABEL_SIZE, Math.round(READABLE / scale)), heading);
   context.fillStyle = figure.junction || figure.kind === null ? MUTED : INK;
   context.textAlign = heading ? "left" : "center";
   const middle = y + (figure.box ? HEADING : height) / 2 + 1;
-  context.fillText(figure.label, heading ? x + PADDING : x + width / 2, middle);
+  context.fillText(
+    figure.label,
+    heading ? x + PADDING : x + width / 2,
+    middle,
+    width - (heading ? PADDING + 3 : 3),
+  );
 }
 
 /**
@@ -162,7 +168,7 @@ function paintBadge(frame, pose, met) {
  */
 function paintSigns({ context, scale, selected }, poses) {
   const named = poses.filter(
-    ({ figure }) => figure.fixed && !figure.junction && (figure.box || figure.root === figure),
+    ({ figure }) => !figure.junction && (figure.place || figure.seats.length === 0),
   );
   const first = poses.filter(({ figure }) => figure === selected);
   const size = SIGN_SIZE / scale;

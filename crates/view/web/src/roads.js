@@ -12,7 +12,7 @@ const ROAD_STYLES = [
   { color: "#9a72b8", dash: [9, 3, 2, 3] },
 ];
 
-/** @typedef {{a: Figure, b: Figure, forth: Link[], back: Link[], bend: number}} Road */
+/** @typedef {{a: Figure, b: Figure, forth: Link[], back: Link[]}} Road */
 
 /**
  * @typedef {object} RoadMap
@@ -37,7 +37,7 @@ export function makeRoadMaps(scene, figures) {
       const b = figures.get(both[0].target);
       if (!a || !b || a === b) return [];
       const forth = both.filter((link) => link.subject === a.id);
-      return [{ a, b, bend: 0, forth, back: both.filter((link) => link.subject === b.id) }];
+      return [{ a, b, forth, back: both.filter((link) => link.subject === b.id) }];
     });
     return { name, roads, shown: true, ...ROAD_STYLES[index % ROAD_STYLES.length] };
   });

@@ -87,7 +87,7 @@ function makeLane(seats) {
   });
   // Stacks stand on the floor of their lane; all else hangs from its top.
   const align = seats.some((seat) => seat.guest.riders.length > 0) ? 1 : 0;
-  const places = seats.every((seat) => seat.guest.box && seat.guest.fixed);
+  const places = seats.every((seat) => seat.guest.place);
   const gap = places ? 3 * SEAT_GAP : SEAT_GAP;
   return { x: 0, y: 0, ...packRows(slots, { gap, aspect: align ? 3 : 2, align }), slots, align };
 }

@@ -19,7 +19,7 @@
  * @property {Failure | null} failure
  */
 
-/** @typedef {{name: string, kind: number | null, drawn: boolean}} SceneObject */
+/** @typedef {{name: string, kind: number | null, drawn: boolean, agent: boolean}} SceneObject */
 /** @typedef {{subject: number, target: number, from: number, to: number}} Link */
 /** @typedef {Link & {stacked: boolean}} Stay */
 /** @typedef {{name: string, links: Link[]}} Network */

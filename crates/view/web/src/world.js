@@ -4,6 +4,7 @@ import { arrange, keepShape, placeJunctions } from "./arrangement.js";
 import { bendRoads } from "./detours.js";
 import { makeFigures } from "./figures.js";
 import { isTangled, makeRoom } from "./graph.js";
+import { compareNames } from "./look.js";
 import { posesAt } from "./motion.js";
 import { bounds, centre } from "./packing.js";
 import { findJunctions, makeRoadMaps } from "./roads.js";
@@ -40,10 +41,11 @@ export function buildWorld(scene, { measure, aspect }, earlier) {
   const maps = makeRoadMaps(scene, figures);
   const junctions = findJunctions(scene, maps);
   for (const junction of junctions.keys()) junction.junction = true;
-  for (const { a, b } of maps.flatMap((map) => map.roads)) [a, b].forEach(markRegions);
+
   seatAll([...figures.values()], measure);
 
   const roots = [...figures.values()].filter((figure) => figure.seats.length === 0);
+  roots.sort((a, b) => compareNames(a.name, b.name));
   /** @type {Plot[]} */
   const plots = roots.map((root) => ({ root, x: 0, y: 0, ...roomFor(root, 0, Infinity) }));
   const places = plots.filter(({ root }) => !root.junction);
@@ -66,14 +68,6 @@ export function buildWorld(scene, { measure, aspect }, earlier) {
   const world = { figures, maps, tangled, extent: bounds(tangled ? places : plots) };
   bendRoads(world);
   return world;
-}
-
-/** @param {Figure} place */
-function markRegions(place) {
-  for (let around = place; around.fixed && around.seats.length > 0;) {
-    around = around.seats[0].host;
-    around.region = true;
-  }
 }
 
 /**

@@ -19,6 +19,12 @@ export const COURIER = [data("domain.pddl"), data("problem.pddl")];
 const TALPLAN = process.env.TALPLAN_BINARY ?? join(ROOT, "target/debug/talplan");
 const QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"];
 
+export const WINDOW = { width: 1400, height: 900 };
+
+export function launchChromium() {
+  return chromium.launch({ executablePath: findChromium(), args: QUIET });
+}
+
 function findChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const names = ["chromium", "chromium-browser", "google-chrome"];
@@ -82,8 +88,8 @@ export class Bench {
    * @param {(viewer: Viewer) => Promise<void>} use
    */
   async visit(url, use) {
-    this.#browser ??= await chromium.launch({ executablePath: findChromium(), args: QUIET });
-    const page = await this.#browser.newPage({ viewport: { width: 1400, height: 900 } });
+    this.#browser ??= await launchChromium();
+    const page = await this.#browser.newPage({ viewport: WINDOW });
     /** @type {string[]} */
     const problems = [];
     page.on("console", (line) => problems.push(`${line.type()}: ${line.text()}`));
@@ -118,12 +124,13 @@ function recordLabels() {
   };
   /** @param {Parameters<typeof fillText>} written */
   CanvasRenderingContext2D.prototype.fillText = function (...written) {
-    const [text, x, y] = written;
+    const [text, x, y, room = Infinity] = written;
     fillText.apply(this, written);
     if (this.canvas.id !== "picture") return;
     const [ink, matrix] = [this.measureText(text), this.getTransform()];
+    const squeeze = Math.min(1, room / ink.width);
     const corner = matrix.transformPoint({
-      x: x - ink.actualBoundingBoxLeft,
+      x: x - ink.actualBoundingBoxLeft * squeeze,
       y: y - ink.actualBoundingBoxAscent,
     });
     const canvas = this.canvas.getBoundingClientRect();
@@ -131,7 +138,7 @@ function recordLabels() {
       text,
       x: canvas.x + corner.x,
       y: canvas.y + corner.y,
-      width: (ink.actualBoundingBoxLeft + ink.actualBoundingBoxRight) * matrix.a,
+      width: (ink.actualBoundingBoxLeft + ink.actualBoundingBoxRight) * squeeze * matrix.a,
       height: (ink.actualBoundingBoxAscent + ink.actualBoundingBoxDescent) * matrix.a,
     });
   };

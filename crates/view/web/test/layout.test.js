@@ -38,6 +38,7 @@ function traffic(places, roads, seed = 1) {
       name: `${kinds[kind]}${number}`,
       kind,
       drawn: true,
+      agent: false,
     })),
   );
   /** @type {Stay[]} */
