@@ -31,6 +31,12 @@ enum Task {
     Generate(generate::Request),
     /// Measure time, memory and plan quality
     Bench(bench::Options),
+    /// Feed mutated files to a reader: pddl, tal, overlay or plan
+    #[command(disable_help_flag = true)]
+    Fuzz {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Install talplan outside the checkout, and plan with it
     InstallCheck {
         /// [default: all of them]
@@ -51,6 +57,9 @@ fn main() -> Result<()> {
         }
         Task::Generate(request) => request.write_to(std::io::stdout().lock()),
         Task::Bench(options) => bench::run(&options),
+        Task::Fuzz { arguments } => {
+            shell::run(shell::cargo("run --quiet --package fuzz --").args(arguments))
+        }
         Task::InstallCheck { ways } => install::check(&ways),
     }
 }

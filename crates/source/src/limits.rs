@@ -12,7 +12,7 @@ pub const INCLUDE_DEPTH: usize = 32;
 /// How many errors are kept in one run, and how many warnings. The rest are only counted.
 pub const DIAGNOSTICS: usize = 25;
 
-/// How many variables one PDDL parameter list or quantifier may declare.
+/// How many variables may be in scope at once in PDDL.
 pub const VARIABLES: usize = 200;
 
 /// How many supertypes, direct or not, one PDDL type may have.
@@ -21,7 +21,7 @@ pub const SUPERTYPES: usize = 200;
 /// How many bytes of a PDDL action's `when` conditions may be copied, once for each effect.
 pub const EXPANSION: usize = 4 << 20;
 
-/// How many instances of a PDDL function such as `total-cost` may start at 0 by default.
+/// How many instances of PDDL functions such as `total-cost` may start at 0 by default.
 pub const DEFAULT_VALUES: usize = 1_000_000;
 
 /// How many pairs of one PDDL action's numeric effects may concern the same number.

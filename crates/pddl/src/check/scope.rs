@@ -54,7 +54,7 @@ impl<'s> Scope<'s> {
 
     /// Declares variables for the rest of the scope.
     pub fn bind(&mut self, list: &TypedWords) -> Option<Vec<VarId>> {
-        let variables = self.vocabulary.variables(list, self.diagnostics)?;
+        let variables = self.vocabulary.variables(list, self.visible.len(), self.diagnostics)?;
         for (index, &word) in list.iter().flat_map(|group| &group.items).enumerate() {
             if let Some(first) =
                 variables[..index].iter().find(|it| it.name == variables[index].name)

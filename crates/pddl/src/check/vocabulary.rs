@@ -54,13 +54,12 @@ impl Vocabulary {
         Some(types)
     }
 
-    pub fn variables(
-        &self,
-        list: &TypedWords,
+    /// `outer` variables are in scope already.
+pub fn variables(&self, list: &TypedWords, outer: usize,
         diagnostics: &mut Diagnostics,
     ) -> Option<Vec<Variable>> {
-        if let Some(excess) = list.iter().flat_map(|group| &group.items).nth(limits::VARIABLES) {
-            let message = format!("more than {} variables in one list", limits::VARIABLES);
+        if let Some(excess) = list.iter().flat_map(|group| &group.items).nth(limits::VARIABLES - outer) {
+            let message = format!("more than {} variables at once", limits::VARIABLES);
             diagnostics.push(Diagnostic::error(message).at(excess.span));
             return None;
         }
@@ -104,7 +103,7 @@ impl Vocabulary {
         signature: &Signature,
         diagnostics: &mut Diagnostics,
     ) -> Option<()> {
-        let (name, params) = (signature.name, self.variables(&signature.params, diagnostics)?);
+        let (name, params) = (signature.name, self.variables(&signature.params, 0, diagnostics)?);
         let predicates = &mut self.domain.predicates;
         if let Some(first) = self.predicate_ids.get(name.text).map(|id| &predicates[id.index()]) {
             let error = declared_twice(name, "predicate", first.span);
@@ -141,7 +140,7 @@ impl Vocabulary {
         signature: &Signature,
         diagnostics: &mut Diagnostics,
     ) -> Option<()> {
-        let (name, params) = (signature.name, self.variables(&signature.params, diagnostics)?);
+        let (name, params) = (signature.name, self.variables(&signature.params, 0, diagnostics)?);
         let functions = &mut self.domain.functions;
         if let Some(first) = self.function_ids.get(name.text).map(|id| &functions[id.index()]) {
             let error = declared_twice(name, "function", first.span);

@@ -130,13 +130,10 @@ impl<'a> Reader<'a, '_> {
                 }
                 self.section(word.span, keyword, &mut definition);
             } else if kind == Lexeme::Close {
-                if close.is_some() && is_first_fault && self.ahead().all(|it| it.0 == Lexeme::Close)
-                {
-                    self.surplus_at_end(word.span, &mut definition);
-                    break;
-                }
-                close.get_or_insert(word.span);
-                self.at = word.span.end as usize;
+                let is_surplus = close.is_some();
+close.get_or_insert(word.span);
+self.at = word.span.end as usize;
+if is_surplus && self.skip_closing_brackets() && is_first_fault { self.surplus_at_end(word.span, &mut definition); }
             } else {
                 self.stray(word, close, &mut definition);
             }
@@ -249,9 +246,13 @@ impl<'a> Reader<'a, '_> {
                 brackets::surplus(self.text, last, close)
             }
             None => Diagnostic::warning("this `)` closes nothing").at(close),
-        });
-        self.at = self.text.len();
-    }
+        }); }
+
+/// Tells whether the file ends after them.
+fn skip_closing_brackets(&mut self) -> bool {
+let next = self.ahead().find(|(kind, _)| *kind != Lexeme::Close);
+self.at = next.map_or(self.text.len(), |(_, word)| word.span.start as usize);
+next.is_none() }
 
     /// A last section that lacks a bracket takes the one that was meant for `define`.
     fn unclosed_definition(&mut self, open: Span, definition: &mut Definition<'a>) {

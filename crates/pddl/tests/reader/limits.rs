@@ -31,7 +31,7 @@ fn variables_and_supertypes() {
     let variables: String = (0..=limits::VARIABLES).map(|n| format!("?v{n} ")).collect();
     assert_eq!(
         first_message(("?from ?to - room", &variables)),
-        "error: more than 200 variables in one list"
+        "error: more than 200 variables at once"
     );
     let chain: String = (0..1000).map(|n| format!("t{} - t{n} ", n + 1)).collect();
     assert_eq!(
@@ -48,6 +48,11 @@ fn copies_of_a_condition() {
             .ends_with("exceed 4 MB")
     );
 }
+
+#[test]
+fn a_run_of_closing_brackets_is_one_fault() {
+let run = ")".repeat(1_000_000) + "(:metric";
+assert_eq!(first_message(("(:metric", &run)), "error: `:metric` stands outside the problem"); }
 
 #[test]
 fn errors() {

@@ -1,0 +1,37 @@
+; A domain and its problem, which between them use every construct that the reader knows.
+(define (domain post)
+  (:requirements :adl :fluents :durative-actions :duration-inequalities
+                 :timed-initial-literals :derived-predicates)
+  (:types van bike - vehicle vehicle parcel - thing place)
+  (:constants depot - place)
+  (:predicates (at ?x - thing ?p - place) (in ?x - parcel ?v - (either van bike))
+               (road ?a ?b - place) (open ?p - place) (reaches ?a ?b - place))
+  (:functions (fuel ?v - vehicle) (length ?a ?b - place) - number (total-cost))
+  (:derived (reaches ?a ?b - place)
+    (or (= ?a ?b) (exists (?c - place) (and (road ?a ?c) (reaches ?c ?b)))))
+  (:action load
+    :parameters (?x - parcel ?v - van ?p - place)
+    :precondition (and (at ?x ?p) (at ?v ?p) (imply (not (= ?p depot)) (open ?p)))
+    :effect (and (not (at ?x ?p)) (in ?x ?v) (increase (total-cost) 1)))
+  (:durative-action drive
+    :parameters (?v - van ?a ?b - place)
+    :duration (= ?duration (/ (length ?a ?b) 2.5))
+    :condition (and (at start (and (at ?v ?a) (>= (fuel ?v) (length ?a ?b))))
+                    (over all (road ?a ?b)) (at end (open ?b)))
+    :effect (and (at start (not (at ?v ?a))) (at end (at ?v ?b))
+                 (at start (decrease (fuel ?v) (* 0.5 ?duration)))
+                 (forall (?x - parcel)
+                   (when (at start (in ?x ?v)) (at end (and (not (in ?x ?v)) (at ?x ?b)))))))
+  (:durative-action refuel
+    :parameters (?v - van)
+    :duration (and (>= ?duration 1) (at end (<= ?duration (- 99 (fuel ?v)))))
+    :condition (over all (or (at ?v depot) (forall (?p - place) (not (< (length ?p depot) 1)))))
+    :effect (and (at start (scale-up (fuel ?v) 1)) (at end (assign (fuel ?v) (+ 20 ?duration))))))
+
+(define (problem round) (:domain post)
+  (:objects red - van box - parcel shop farm - place)
+  (:init (at red depot) (at box depot) (road depot shop) (road shop farm) (not (open farm))
+         (= (fuel red) 3) (= (length depot shop) 10) (= (length shop farm) 1e1) (= (total-cost) 0)
+         (at 2.5 (open shop)) (at 30.0004 (not (open shop))) (at 40 (= (fuel red) -1)))
+  (:goal (and (at box shop) (reaches depot farm)))
+  (:metric minimize (+ (total-time) (total-cost))))
