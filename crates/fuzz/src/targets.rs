@@ -11,7 +11,7 @@ pub const TASK: &str = include_str!("../seeds/task.pddl");
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub enum Target {
-    /// A PDDL domain and problem, read and lowered
+    /// A PDDL domain and problem, read, lowered, printed and read back
     Pddl,
     /// A whole TAL task
     Tal,
@@ -57,7 +57,9 @@ impl Target {
         let (mut sources, mut diagnostics) = (FIXTURE.sources.clone(), Diagnostics::new());
         let file = sources.add_bytes("input", input.to_vec());
         let is_accepted = match self {
-            Target::Pddl => pddl(&sources, file, &mut diagnostics).is_some(),
+            Target::Pddl => pddl(&sources, file, &mut diagnostics)
+                .inspect(|(_, narrative)| reads_back(narrative))
+                .is_some(),
             Target::Tal => {
                 talplan_tal::read_task(&mut sources, file, &mut OnePart, &mut diagnostics).is_some()
             }
@@ -91,6 +93,16 @@ fn pddl(
     let task = talplan_pddl::read_task(sources, file, file, diagnostics)?;
     let narrative = talplan_lower::lower(&task, 0.001, diagnostics)?;
     Some((task, narrative))
+}
+
+/// What `translate` prints must be TAL, unless it passes one of TAL's limits.
+fn reads_back(narrative: &Narrative) {
+    let (mut sources, mut diagnostics) = (Sources::new(), Diagnostics::new());
+    let file = sources.add("translated", talplan_tal::print(narrative));
+    let is_read =
+        talplan_tal::read_task(&mut sources, file, &mut OnePart, &mut diagnostics).is_some();
+    let shown = diagnostics.render(&sources, false);
+    assert!(is_read || shown.contains(" more than "), "{shown}");
 }
 
 fn plan(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> Option<()> {

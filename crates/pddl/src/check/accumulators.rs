@@ -9,14 +9,16 @@ use crate::*;
 
 pub fn start_at_zero(domain: &Domain, problem: &mut Problem, diagnostics: &mut Diagnostics) {
     let mut room = limits::DEFAULT_VALUES;
-for index in accumulators(domain, problem) {
+    for index in accumulators(domain, problem) {
         let function = &domain.functions[index];
         let ranges: Vec<_> =
             function.params.iter().map(|it| problem.objects_of(&it.types)).collect();
         let count = ranges.iter().fold(1, |count: usize, range| count.saturating_mul(range.len()));
         let table = &mut problem.values[index];
-        if table.len() >= count || count > room { continue; }
-room -= count;
+        if table.len() >= count || count > room {
+            continue;
+        }
+        room -= count;
         let given: rustc_hash::FxHashSet<Vec<_>> =
             table.iter().map(|(args, _)| args.to_vec()).collect();
         let mut args = vec![ObjectId(0); ranges.len()];

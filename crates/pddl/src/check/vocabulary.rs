@@ -55,10 +55,15 @@ impl Vocabulary {
     }
 
     /// `outer` variables are in scope already.
-pub fn variables(&self, list: &TypedWords, outer: usize,
+    pub fn variables(
+        &self,
+        list: &TypedWords,
+        outer: usize,
         diagnostics: &mut Diagnostics,
     ) -> Option<Vec<Variable>> {
-        if let Some(excess) = list.iter().flat_map(|group| &group.items).nth(limits::VARIABLES - outer) {
+        if let Some(excess) =
+            list.iter().flat_map(|group| &group.items).nth(limits::VARIABLES - outer)
+        {
             let message = format!("more than {} variables at once", limits::VARIABLES);
             diagnostics.push(Diagnostic::error(message).at(excess.span));
             return None;

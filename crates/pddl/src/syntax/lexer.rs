@@ -43,6 +43,17 @@ pub enum Lexeme {
     Invalid,
 }
 
+/// A lexeme as a message names it.
+pub fn quoted(text: &str) -> String {
+    match text.chars().next() {
+        Some('\u{1b}') => "a terminal's escape code".to_owned(),
+        Some(first) if first.is_control() => {
+            format!("the control character U+{:04X}", u32::from(first))
+        }
+        _ => format!("`{text}`"),
+    }
+}
+
 /// The lexemes of a stretch of a file.
 #[derive(Clone)]
 pub struct Lexer<'a> {

@@ -7,7 +7,7 @@ use talplan_source::{Diagnostic, Diagnostics, FileId, Span, limits};
 
 use super::ast::Word;
 use super::heading::Heading;
-use super::lexer::{Lexeme, Lexer};
+use super::lexer::{Lexeme, Lexer, quoted};
 use super::{brackets, parse};
 
 /// One `(define …)`.
@@ -131,9 +131,11 @@ impl<'a> Reader<'a, '_> {
                 self.section(word.span, keyword, &mut definition);
             } else if kind == Lexeme::Close {
                 let is_surplus = close.is_some();
-close.get_or_insert(word.span);
-self.at = word.span.end as usize;
-if is_surplus && self.skip_closing_brackets() && is_first_fault { self.surplus_at_end(word.span, &mut definition); }
+                close.get_or_insert(word.span);
+                self.at = word.span.end as usize;
+                if is_surplus && self.skip_closing_brackets() && is_first_fault {
+                    self.surplus_at_end(word.span, &mut definition);
+                }
             } else {
                 self.stray(word, close, &mut definition);
             }
@@ -151,7 +153,7 @@ if is_surplus && self.skip_closing_brackets() && is_first_fault { self.surplus_a
         let mut expect = |wanted: &str, fits: fn(Lexeme, Word) -> bool| {
             let (found, span) = match ahead.next() {
                 Some((kind, word)) if fits(kind, word) => return Ok(word),
-                Some((_, word)) => (format!("`{}`", word.text), word.span),
+                Some((_, word)) => (quoted(word.text), word.span),
                 None => ("the end of the file".to_owned(), end),
             };
             Err(Diagnostic::error(format!("expected {wanted}, found {found}"))
@@ -220,7 +222,7 @@ if is_surplus && self.skip_closing_brackets() && is_first_fault { self.surplus_a
             brackets::surplus(self.text, last, word.span)
         } else {
             let wanted = if close.is_some() { "the end of the file" } else { "a section" };
-            Diagnostic::error(format!("expected {wanted}, found `{}`", word.text))
+            Diagnostic::error(format!("expected {wanted}, found {}", quoted(word.text)))
                 .at(word.span)
                 .note("comments start with `;`")
         };
@@ -246,13 +248,15 @@ if is_surplus && self.skip_closing_brackets() && is_first_fault { self.surplus_a
                 brackets::surplus(self.text, last, close)
             }
             None => Diagnostic::warning("this `)` closes nothing").at(close),
-        }); }
+        });
+    }
 
-/// Tells whether the file ends after them.
-fn skip_closing_brackets(&mut self) -> bool {
-let next = self.ahead().find(|(kind, _)| *kind != Lexeme::Close);
-self.at = next.map_or(self.text.len(), |(_, word)| word.span.start as usize);
-next.is_none() }
+    /// Tells whether the file ends after them.
+    fn skip_closing_brackets(&mut self) -> bool {
+        let next = self.ahead().find(|(kind, _)| *kind != Lexeme::Close);
+        self.at = next.map_or(self.text.len(), |(_, word)| word.span.start as usize);
+        next.is_none()
+    }
 
     /// A last section that lacks a bracket takes the one that was meant for `define`.
     fn unclosed_definition(&mut self, open: Span, definition: &mut Definition<'a>) {

@@ -7,6 +7,7 @@ use talplan_source::{Diagnostic, Span};
 
 use super::ast::{Form, Section};
 use super::grammar::{FormParser, SectionParser};
+use super::lexer::quoted;
 use super::token::{Opener, Token, tokenize};
 
 type Tokens<'a> = [(Token<'a>, Span)];
@@ -62,7 +63,8 @@ fn explain(
         _ if is_extra_form => "is an `(and …)` or a `)` missing before this?".to_owned(),
         _ => String::new(),
     };
-    let error = Diagnostic::error(format!("expected {wanted}, found `{found}`")).label(span, label);
+    let error =
+        Diagnostic::error(format!("expected {wanted}, found {}", quoted(found))).label(span, label);
     match open.iter().rev().find(|(opener, _)| *opener != Opener::Plain) {
         Some(&(opener, bracket)) => match opener.usage() {
             Some(usage) => error.label(bracket, "in this").note(format!("it is written {usage}")),

@@ -104,6 +104,8 @@ fn syntax() {
     check(
         &[
             ("(define (domain", "(defne (domain"),
+            ("(define (domain", "\u{1b}[1m(define (domain"),
+            ("(locked lab)", "(locked \0lab)"),
             ("(:predicates", "(:predicate"),
             ("(:objects", "(objects"),
             ("(:action", "// opens a door\n(:action"),
@@ -118,6 +120,11 @@ fn syntax() {
             error: expected `define`, found `defne`
               domain:1:2 «defne»
               = a PDDL file begins `(define (domain NAME)` or `(define (problem NAME)`
+            error: expected `(define`, found a terminal's escape code
+              domain:1:1 «?»
+              = a PDDL file begins `(define (domain NAME)` or `(define (problem NAME)`
+            error: expected a formula or a value or `)`, found the control character U+0000
+              problem:6:13 «?»
             error: `:predicate` is not a section of PDDL
               domain:5:4 «:predicate» did you mean `:predicates`?
             error: a section opens with `(:objects`

@@ -51,8 +51,9 @@ fn copies_of_a_condition() {
 
 #[test]
 fn a_run_of_closing_brackets_is_one_fault() {
-let run = ")".repeat(1_000_000) + "(:metric";
-assert_eq!(first_message(("(:metric", &run)), "error: `:metric` stands outside the problem"); }
+    let run = ")".repeat(1_000_000) + "(:metric";
+    assert_eq!(first_message(("(:metric", &run)), "error: `:metric` stands outside the problem");
+}
 
 #[test]
 fn errors() {

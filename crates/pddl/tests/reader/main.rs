@@ -79,6 +79,7 @@ fn messages(domain: &str, problem: &str) -> String {
         for label in &diagnostic.labels {
             let (place, text) =
                 (sources.location(label.span).unwrap(), sources.snippet(label.span));
+            let text = text.replace(char::is_control, "?");
             lines += format!("  {place} «{text}» {}", label.text).trim_end();
             lines += "\n";
         }
