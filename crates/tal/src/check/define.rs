@@ -156,6 +156,9 @@ impl Checker<'_> {
         for member in members {
             self.update_signature(&member.name.text, |it| it.shape = it.shape.with(Shape::Formula));
         }
+        if members.len() > 1 {
+            self.infer_params(members);
+        }
         self.all(members, |checker, member| {
             checker.from_pack = member.from_pack;
             let checked = match member.source {
@@ -174,14 +177,36 @@ impl Checker<'_> {
         .map(drop)
     }
 
-    pub(super) fn update_signature(&mut self, name: &Symbol, update: impl FnOnce(&mut Signature)) {
+    /// A parameter may be used only as an argument of another in the group. So the bodies are tried,
+    /// with their errors set aside, until no more sorts are learnt.
+    fn infer_params(&mut self, members: &[&Definition]) {
+        let reported = std::mem::take(self.diagnostics);
+        while members.iter().any(|member| self.learns_a_sort(member).unwrap_or(false)) {}
+        *self.diagnostics = reported;
+    }
+
+    fn learns_a_sort(&mut self, member: &Definition) -> Checked<bool> {
+        let Signature { params, shape, .. } = self.signature(member.name)?;
+        let (Source::Define(_, define), true) = (member.source, params.contains(&None)) else {
+            return Ok(false);
+        };
+        self.enter_define(define)?;
+        self.define_body(define, shape)?;
+        let inferred = |index| self.sort_of_term(&Term::Var(VarId::new(index)));
+        let learnt: Vec<_> =
+            params.iter().enumerate().map(|(index, it)| it.or(inferred(index))).collect();
+        let is_new = *learnt != *params;
+        self.update_signature(&member.name.text, |it| it.params = learnt.into());
+        Ok(is_new)
+    }
+
+    fn update_signature(&mut self, name: &Symbol, update: impl FnOnce(&mut Signature)) {
         self.names.callables.get_mut(name).map(update);
     }
 
-    fn define(&mut self, id: DefineId, define: &ast::Define) -> Checked<()> {
+    fn define_body(&mut self, define: &ast::Define, shape: Shape) -> Checked<DefineBody> {
         let (name, tree) = (&define.head.name, &define.body);
-        self.enter_define(define)?;
-        let body = match self.signature(name)?.shape {
+        Ok(match shape {
             Shape::Formula | Shape::Unknown => DefineBody::Formula(self.closed_formula(tree)?),
             Shape::Number => {
                 DefineBody::Value(Range::Real, self.without_free(|it| it.number(tree))?)
@@ -196,7 +221,14 @@ impl Checker<'_> {
                 };
                 DefineBody::Value(Range::Object(sort), value)
             }
-        };
+        })
+    }
+
+    fn define(&mut self, id: DefineId, define: &ast::Define) -> Checked<()> {
+        let name = &define.head.name;
+        self.enter_define(define)?;
+        let shape = self.signature(name)?.shape;
+        let body = self.define_body(define, shape)?;
         let vars = self.finish_variables()?;
         let checked = &mut self.narrative.defines[id.index()];
         (checked.vars, checked.body) = (vars, body);

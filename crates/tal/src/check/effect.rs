@@ -38,7 +38,11 @@ impl Checker<'_> {
                     .concat());
             }
             Kind::Join(Connective::Imply, parts) => {
-                context.conditions.push((context.time, &parts[0]));
+                let condition = match &parts[0].kind {
+                    Kind::Timed(_, inner) if is_timed(inner) => inner,
+                    _ => &parts[0],
+                };
+                context.conditions.push((context.time.filter(|_| !is_timed(condition)), condition));
                 &parts[1]
             }
             Kind::Timed(time, body) => {
@@ -155,5 +159,14 @@ impl Checker<'_> {
             return Ok(());
         };
         self.fail(Diagnostic::error(message).label(effect.span, advice))
+    }
+}
+
+/// Whether every part has a `[τ]` of its own.
+fn is_timed(tree: &Tree) -> bool {
+    match &tree.kind {
+        Kind::Not(body) | Kind::Quantified(_, _, body) => is_timed(body),
+        Kind::Join(_, parts) => parts.iter().all(is_timed),
+        kind => matches!(kind, Kind::Timed(..)),
     }
 }

@@ -34,10 +34,8 @@ impl Checker<'_> {
             self.scope.add(var.name.as_str(), Some(var.sort), name.span);
         }
         if let Some(extra) = params.get(operator.arity) {
-            let error = Diagnostic::error(format!(
-                "`{}` has only {} parameters",
-                name.text, operator.arity
-            ));
+            let error =
+                Diagnostic::error(format!("`{}` has no parameter for this name", name.text));
             return self.fail(error.at(extra.name.span).note(self.heading(&operator)));
         }
         self.all(params.iter().enumerate(), |checker, (index, param)| {
@@ -132,10 +130,7 @@ impl Checker<'_> {
         let span = clause.span;
         match &clause.kind {
             ClauseKind::Guard(demand) => {
-                let formula = self.nested(|checker| {
-                    checker.scope.place = Place::Rule;
-                    checker.closed_formula(&demand.formula)
-                })?;
+                let formula = self.closed_formula(&demand.formula)?;
                 let name = self.title(demand.name.as_deref(), span);
                 operator.guards.push(Guard { name, strength: demand.strength, formula, span });
             }

@@ -79,7 +79,10 @@ impl Checker<'_> {
             ClauseKind::Effects { hint: true, .. } => {
                 return self.fail_at(clause.span, "only the effects of an `#extend` can be hints");
             }
-            _ => self.advice_clause(operator, clause)?,
+            _ => self.nested(|checker| {
+                checker.scope.place = Place::Rule;
+                checker.advice_clause(operator, clause)
+            })?,
         }
         Ok(())
     }

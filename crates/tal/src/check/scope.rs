@@ -151,7 +151,7 @@ impl Checker<'_> {
             (None, None) => {
                 let stem = crate::spelling::stems(name.as_str()).last().unwrap_or_default();
                 let error = Diagnostic::error(format!(
-                    "`{}` is not a variable of any sort",
+                    "`{}` is not a sort, or a variable of one",
                     name.text
                 ))
                 .suggest(name.span, stem, spellings(self.names.sorts.keys()))

@@ -68,7 +68,9 @@ impl<'a> Statements<'a> {
         while let Some((token, mut bytes)) = self.next_in_statement() {
             let token = token.map_err(|error| self.unreadable(error, &bytes))?;
             let token = match (token, self.tokens.peek().cloned()) {
-                (Token::Colon, Some((Ok(Token::Name(word)), next))) if keyword != "#define" => {
+                (Token::Colon, Some((Ok(Token::Name(word)), next)))
+                    if keyword != "#define" && next.start == bytes.end =>
+                {
                     self.tokens.next();
                     bytes.end = next.end;
                     Token::Clause(self.keyword(word, CLAUSES, "clause", &bytes)?)

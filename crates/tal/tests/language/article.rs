@@ -1,6 +1,6 @@
 //! Every statement that the article prints is read.
 
-use crate::read;
+use crate::read_and_reprint;
 
 #[test]
 fn statements_of_the_article_are_read() {
@@ -11,7 +11,7 @@ fn statements_of_the_article_are_read() {
         (include_str!("article/satellite.tal"), [0, 3, 4]),
     ];
     for (text, counts) in files {
-        let task = read(text);
+        let task = read_and_reprint(text);
         assert_eq!([task.operators.len(), task.rules.len(), task.defines.len()], counts);
     }
 }
