@@ -19,6 +19,9 @@ use crate::watch::{Owner, Watch};
 /// Nodes are objects, numbered from the first object that can be one.
 type Roads = Csr<(), f64, Directed, u32>;
 
+/// Nodes with their distances from one source.
+type Reachable = Arc<[(u32, f64)]>;
+
 pub struct Graphs {
     families: Vec<Family>,
     graphs: Vec<Graph>,
@@ -39,7 +42,7 @@ struct Graph {
     /// Questions tend to share either their source or their target; this tells which.
     last_target: Option<usize>,
     /// By source, the reachable nodes, nearest first.
-    nearest_first: Vec<Option<Arc<[(u32, f64)]>>>,
+    nearest_first: Vec<Option<Reachable>>,
 }
 
 struct Searches {
@@ -167,7 +170,7 @@ impl Graph {
         }
     }
 
-    fn nearest_first(&mut self, from: usize, work: &mut u64) -> Arc<[(u32, f64)]> {
+    fn nearest_first(&mut self, from: usize, work: &mut u64) -> Reachable {
         let sorted = || {
             let distances = self.forward.search(from, work).iter().copied();
             let mut nodes: Vec<_> = (0..).zip(distances).filter(|n| n.1.is_finite()).collect();
