@@ -75,5 +75,6 @@ fn unions_narrow_rules_shared_names_and_clashes() {
           :resources [start+1] :produce load-value(?a) :amount 1
 
         #goal busy(v)
-    "#]].assert_eq(&translate(task));
+    "#]]
+    .assert_eq(&translate(task));
 }

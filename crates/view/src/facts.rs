@@ -35,7 +35,7 @@ fn goal_text(narrative: &Narrative, sources: &Sources, conjunct: &Condition) -> 
     sources.snippet(conjunct.span).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// Everything that has objects for arguments and is not a curve.
+/// Everything that is not a curve.
 pub(crate) fn facts(history: &History) -> Vec<Fact> {
     let narrative = history.narrative;
     let listed =
@@ -44,7 +44,7 @@ pub(crate) fn facts(history: &History) -> Vec<Fact> {
     fluents.sort_by_key(|&id| history.is_static(id));
     let mut facts = Vec::new();
     for id in fluents.into_iter().filter(|&id| !is_charted(history, id)) {
-        for (args, track) in history.tracks(id).iter().filter(|(args, _)| !args.is_empty()) {
+        for (args, track) in history.tracks(id) {
             let (name, first) = (text(narrative, id, args), facts.len());
             for (value, during) in history.values(track) {
                 let text = match value {

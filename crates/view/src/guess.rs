@@ -13,7 +13,7 @@ use crate::kinds::Kinds;
 use crate::relation::Relation;
 use crate::scene::Interval;
 
-const MOST_NETWORKS: usize = 3;
+const MOST_NETWORKS: usize = 4;
 /// Wider fluents are not searched for a pair of arguments to draw.
 const WIDEST: usize = 4;
 
@@ -101,10 +101,13 @@ impl Guess<'_> {
     /// Relations between places, with true facts before tables of numbers.
     fn add_roads(&mut self) {
         let places = self.place_kinds();
-        let is_place = |kind: &usize| places.contains(kind) || self.relations.is_empty();
+        let is_place = |kind: usize| places.contains(&kind) || self.relations.is_empty();
         let between_places = |pair: &Relation| {
-            let (from, to) = (self.kinds_in(pair, 0), self.kinds_in(pair, 1));
-            !from.is_disjoint(&to) && from.union(&to).all(is_place)
+            let inner =
+                pair.tuples.keys().filter(|ends| ends.iter().all(|&end| is_place(self.kind(end))));
+            2 * inner.count() >= pair.tuples.len().max(1)
+                && !is_complete(pair)
+                && !self.kinds_in(pair, 0).is_disjoint(&self.kinds_in(pair, 1))
         };
         let unused = |id: &FluentId| {
             !self.relations.iter().any(|it| self.history.narrative[*id].name.is(&it.name))
@@ -119,7 +122,6 @@ impl Guess<'_> {
         let mut roads = networks(facts);
         if roads.is_empty() {
             roads = networks(numbers);
-            roads.retain(|table| !is_complete(table));
         }
         let as_roads = |relation| Relation { role: ViewRole::Edge, ..relation };
         self.relations.extend(roads.into_iter().map(as_roads));
@@ -199,7 +201,22 @@ impl Guess<'_> {
             let rows = rows.iter().map(|(objects, during)| (vec![objects[a], objects[b]], *during));
             Relation::new(name, ViewRole::Inside, rows)
         };
-        positions.filter(|(a, b)| a != b).map(project).collect()
+        // Where operators give one argument a new partner, it is that one that moves.
+        let backwards = |a, b| self.keeps(id, b) && !self.keeps(id, a);
+        positions.filter(|&(a, b)| a != b && !backwards(a, b)).map(project).collect()
+    }
+
+    /// Whether some operator swaps one instance of the fluent for another with this argument.
+    fn keeps(&self, id: FluentId, position: usize) -> bool {
+        self.history.narrative.operators.iter().any(|operator| {
+            let made = |truth| {
+                let effects =
+                    operator.effects.iter().filter(move |it| it.change == Change::Make(truth));
+                effects.filter(|it| it.target.fluent == id).map(|it| &it.target.args)
+            };
+            made(false)
+                .any(|old| made(true).any(|new| old != new && old[position] == new[position]))
+        })
     }
 
     fn width(&self, id: FluentId) -> usize {
@@ -226,8 +243,11 @@ impl Guess<'_> {
     }
 }
 
-/// A table of distances between all places says nothing about which are joined.
+/// A relation between all of several places, such as their distances, makes no map.
 fn is_complete(relation: &Relation) -> bool {
     let places = relation.tuples.keys().flatten().collect::<BTreeSet<_>>().len();
-    relation.tuples.keys().filter(|pair| pair[0] != pair[1]).count() == places * (places - 1)
+    let pairs = relation.tuples.keys().filter(|ends| ends[0] != ends[1]);
+    let joined: BTreeSet<_> =
+        pairs.map(|ends| (ends[0].min(ends[1]), ends[0].max(ends[1]))).collect();
+    places > 3 && 2 * joined.len() == places * (places - 1)
 }

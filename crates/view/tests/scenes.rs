@@ -318,3 +318,26 @@ fn each_bundled_view_places_objects_in_every_variant_of_its_domain() {
         }
     }
 }
+
+#[test]
+fn a_level_is_not_taken_for_cargo_nor_a_complete_graph_for_roads() {
+    let domain = "
+    (define (domain d) (:types jet city level)
+      (:predicates (at ?j - jet ?c - city) (fuel ?j - jet ?l - level) (near ?a ?b - city))
+      (:action fly :parameters (?j - jet ?a ?b - city ?l ?m - level)
+        :precondition (and (at ?j ?a) (fuel ?j ?l))
+        :effect (and (not (at ?j ?a)) (at ?j ?b) (not (fuel ?j ?l)) (fuel ?j ?m))))";
+    let problem = "
+    (define (problem p) (:domain d) (:objects jet - jet a b c d - city full low - level)
+      (:init (at jet a) (fuel jet full)
+        (near a b) (near a c) (near a d) (near b c) (near b d) (near c d))
+      (:goal (at jet b)))";
+    check(
+        &scene(domain, problem, "", "0: (fly jet a b full low)"),
+        expect![[r#"
+        jet: in a 0..0, in b 1..
+        row jet: [0]
+        goal (at jet b): [1..]
+    "#]],
+    );
+}

@@ -37,7 +37,9 @@ fn sound_rules_and_included_files_get_no_remark() {
 
 #[test]
 fn variables_used_once_or_never() {
-    check("#control at(car, port) -> exists boat [ !at(car2, port) | in(car, swan) ]", expect![[r#"
+    check(
+        "#control at(car, port) -> exists boat [ !at(car2, port) | in(car, swan) ]",
+        expect![[r#"
         warning: the rule `rules.tal:1` rules out every `board`
            ┌─ rules.tal:1:1
            │
@@ -65,12 +67,15 @@ fn variables_used_once_or_never() {
           │
           = if that is meant, say so with `forall car2 [ … ]`
 
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_free_variable_with_the_name_of_an_object() {
-    check("#control at(car, port1) -> route(port1, east) | in(car, swan)", expect![[r#"
+    check(
+        "#control at(car, port1) -> route(port1, east) | in(car, swan)",
+        expect![[r#"
         warning: `port1` is also the name of an object
           ┌─ rules.tal:1:18
           │
@@ -79,7 +84,8 @@ fn a_free_variable_with_the_name_of_an_object() {
           │
           = write `"port1"` for the object, or bind the variable with `forall`
 
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -114,7 +120,9 @@ fn unused_definitions_and_helpers_without_a_value() {
 
 #[test]
 fn a_rule_that_no_operator_affects() {
-    check("#control :name \"two-way\" route(port, port2) -> route(port2, port)", expect![[r#"
+    check(
+        "#control :name \"two-way\" route(port, port2) -> route(port2, port)",
+        expect![[r#"
         warning: no operator can affect the rule `two-way`
           ┌─ rules.tal:1:1
           │
@@ -123,7 +131,8 @@ fn a_rule_that_no_operator_affects() {
           │
           = so it either holds of every plan, or of none
 
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -230,7 +239,9 @@ fn an_overlay_cannot_change_the_task() {
 
         "#]],
     );
-    check("#objects :domain car :elements { van }\n#goal at(swan, east)", expect![[r#"
+    check(
+        "#objects :domain car :elements { van }\n#goal at(swan, east)",
+        expect![[r#"
         error: `#goal` belongs to a task, and cannot stand in an overlay
           ┌─ rules.tal:2:1
           │
@@ -245,7 +256,8 @@ fn an_overlay_cannot_change_the_task() {
         1 │ #objects :domain car :elements { van }
           │                  ^^^
 
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

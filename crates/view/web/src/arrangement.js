@@ -107,7 +107,8 @@ function layOutRoads(places, maps, junctions, aspect) {
     (both) => /** @type {Pair} */ (both.map((end) => Number(indexOf.get(end))).sort()),
   );
   const edges = [...groupBy(pairs, String).values()].map(([pair]) => pair);
-  if (edges.length > DENSE * mapped.length) return { mapped: [], tangled: true };
+  const complete = mapped.length > 4 && 2 * edges.length === mapped.length * (mapped.length - 1);
+  if (complete || edges.length > DENSE * mapped.length) return { mapped: [], tangled: true };
   if (edges.length > 0)
     layOutGraph(
       mapped,

@@ -24,9 +24,11 @@ export function describePlace({ seat, next }) {
 export function showDetails({ scene, selected, time }, pose) {
   const card = byId("details", HTMLElement);
   const object = scene.objects[selected ?? -1];
-  card.hidden = !object;
-  if (selected === undefined || !object) return;
-  const about = (/** @type {{objects: number[]}} */ { objects }) => objects.includes(selected);
+  // With nothing to draw, what is true is all there is to see.
+  card.hidden = !object && scene.objects.some(({ drawn }) => drawn);
+  if (card.hidden) return;
+  const about = (/** @type {{objects: number[]}} */ { objects }) =>
+    selected === undefined || objects.includes(selected);
   const numbers = scene.quantities
     .flatMap(({ curves }) => curves.filter(about))
     .flatMap(({ text, points }) => {
@@ -36,7 +38,12 @@ export function showDetails({ scene, selected, time }, pose) {
   const doing = scene.steps.filter((step) => isRunning(step, time) && about(step));
   const facts = scene.facts.filter((fact) => about(fact) && holds(fact, time));
   card.replaceChildren(
-    element("h2", "", object.name, element("small", "", scene.kinds[object.kind ?? -1] ?? "")),
+    element(
+      "h2",
+      "",
+      object?.name ?? "The world",
+      element("small", "", scene.kinds[object?.kind ?? -1] ?? ""),
+    ),
     element("p", "place", pose ? describePlace(pose) : ""),
     ...section(
       "Doing",

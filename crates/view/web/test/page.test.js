@@ -106,6 +106,18 @@ describe("the page", { skip: NO_BROWSER }, () => {
       assert.equal(await viewer.pointAt("van1"), "van1 in ash");
     }));
 
+  it("lists what is true in a world without objects", () => {
+    const domain = bench.file(
+      "lamp.pddl",
+      "(define (domain d) (:predicates (lit)) (:action light :effect (lit)))",
+    );
+    const problem = bench.file("dark.pddl", "(define (problem p) (:domain d) (:goal (lit)))");
+    return bench.visit(bench.write([domain, problem]), async (viewer) => {
+      await viewer.page.keyboard.press("End");
+      assert.match(await viewer.text("#details"), /True now\s+\(lit\)/);
+    });
+  });
+
   it("lets no other script run", () =>
     bench.visit(valid(), async (viewer) => {
       const policy = await viewer.page.getAttribute("meta[http-equiv]", "content");
