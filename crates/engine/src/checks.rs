@@ -47,10 +47,10 @@ impl Checks {
 
 impl<'p> Engine<'p> {
     /// How many of the goal's conjuncts will be false once the actions chosen so far have ended.
-    /// Those that timed changes bear on are not counted.
+    /// Those that timed changes bear on are not counted. The [`Engine::open_obligations`] are.
     pub fn open_goals(&mut self) -> usize {
         self.refresh_checks();
-        self.checks.open_goals
+        self.checks.open_goals + self.open_obligations()
     }
 
     /// Returns the first rule instance that has newly become violated.

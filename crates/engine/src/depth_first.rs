@@ -4,14 +4,12 @@
 //! actions of a tick are tried as sets, not in every order. A tick that opens on a situation met
 //! before is a dead end: either it closes a cycle, or that situation has already failed.
 
-use rustc_hash::FxHashSet;
-
-use crate::{Action, Engine, Mark, Mode, Refusal};
+use crate::{Action, Engine, Mark, Mode, Refusal, Visited};
 
 pub struct DepthFirst<'p> {
     engine: Engine<'p>,
     choices: Vec<(Mark, Action)>,
-    seen: FxHashSet<u64>,
+    seen: Visited,
     /// Letting the plan so far run to its end has been tried.
     tried_finishing: bool,
     ended: Option<Move>,
@@ -47,8 +45,10 @@ pub enum DeadEnd {
 impl<'p> DepthFirst<'p> {
     /// Searches on from wherever `engine` stands, and never undoes what it already holds.
     pub fn new(engine: Engine<'p>) -> Self {
+        let mut seen = Visited::default();
+        seen.insert(&engine);
         DepthFirst {
-            seen: FxHashSet::from_iter([engine.signature()]),
+            seen,
             engine,
             choices: Vec::new(),
             tried_finishing: false,
@@ -84,7 +84,7 @@ impl<'p> DepthFirst<'p> {
             }
             Some((action, Err(refusal))) => Move::Refused(action, refusal),
             None => match self.engine.advance() {
-                Ok(true) if self.seen.insert(self.engine.signature()) => Move::Advanced,
+                Ok(true) if self.seen.insert(&self.engine) => Move::Advanced,
                 Ok(true) => self.retreat(DeadEnd::Repeated),
                 Ok(false) => self.retreat(DeadEnd::Stuck),
                 Err(refusal) => self.retreat(DeadEnd::Broken(refusal)),

@@ -1,12 +1,13 @@
 //! The engine's state, and what a search can ask of it.
 
-use talplan_source::{Interrupt, Interrupted};
+use talplan_source::{Interrupt, Interrupted, Span};
 use talplan_tal::{Clock, DefineId, FluentId, ObjectId, Step, Tick};
 
 use crate::candidates::Candidates;
 use crate::checks::Checks;
 use crate::code::Layer;
 use crate::eval::Evaluator;
+use crate::monitor::Monitor;
 use crate::program::Program;
 use crate::refusal::{Cause, Refusal, Verdict};
 use crate::timeline::Timeline;
@@ -19,6 +20,8 @@ pub const MAX_RECURSION: usize = 100_000;
 pub enum Halt {
     Interrupted(Interrupted),
     TooDeep(DefineId),
+    /// The narrative uses time in a way that the engine cannot follow.
+    Unsupported(Span, &'static str),
 }
 
 /// A point to undo to.
@@ -32,6 +35,7 @@ pub struct Engine<'p> {
     pub(crate) eval: Evaluator<'p>,
     pub(crate) timeline: Timeline,
     pub(crate) checks: Checks,
+    pub(crate) monitor: Monitor<'p>,
     pub(crate) candidates: Candidates,
     /// No action starts while another runs.
     pub(crate) sequential: bool,
@@ -44,14 +48,19 @@ impl<'p> Engine<'p> {
         let mut engine = Engine {
             checks: Checks::new(program, &mut eval.store.watches),
             candidates: Candidates::default(),
+            monitor: Monitor::default(),
             timeline: Timeline::default(),
             program,
             eval,
             sequential,
         };
-        engine.check_initial_state()?;
-        engine.begin_time()?;
-        Ok(engine)
+        let begun = (engine.check_initial_state())
+            .and_then(|()| engine.begin_monitoring())
+            .and_then(|()| engine.begin_time());
+        match begun {
+            Err(refusal) if engine.halted().is_none() => Err(refusal),
+            _ => Ok(engine),
+        }
     }
 
     /// Runs a whole plan, whose steps are in order of start, and checks the goal.
@@ -63,13 +72,14 @@ impl<'p> Engine<'p> {
         self.finish()
     }
 
-    /// Lets everything that is under way come to its end, and checks the goal.
+    /// Lets everything that is under way come to its end, and checks the goal and what the rules
+    /// still ask, given that the last state lasts for ever.
     pub fn finish(&mut self) -> Verdict {
-        while self.advance()? {}
+        self.run_out()?;
         self.eval.begin(&[], Layer::Now);
         match self.program.goal.iter().position(|conjunct| !self.eval.holds(conjunct)) {
             Some(conjunct) => Err(Refusal::new(Cause::Goal(conjunct), self.now())),
-            None => Ok(()),
+            None => self.finish_monitoring(),
         }
     }
 

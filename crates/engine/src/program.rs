@@ -1,8 +1,10 @@
 //! A compiled narrative. It never changes, so engines on several threads can share one.
 
+use talplan_source::Span;
 use talplan_tal::*;
 
 use crate::code::{Cond, Lookup, Num, Obj, Query, Slot};
+use crate::monitor::pattern::Clause;
 use crate::refusal::Cause;
 use crate::tuples::{Ranks, TupleMap};
 
@@ -41,8 +43,10 @@ pub struct Program<'n> {
     pub(crate) needs_history: bool,
     /// Something reads the time itself.
     pub(crate) reads_clock: bool,
-    /// The rules and guards that need the whole timeline.
-    pub(crate) general: Vec<Cause>,
+    /// The rules and conditions that need the monitor.
+    pub(crate) clauses: Vec<Clause>,
+    /// The first thing that the engine cannot follow, and why.
+    pub(crate) unsupported: Option<(Span, &'static str)>,
 }
 
 pub struct FixedTable {
@@ -111,6 +115,8 @@ pub struct OperatorCode {
     /// In the order in which they apply when they fall on one tick.
     pub happenings: Vec<Happening>,
     pub spans: Vec<SpanCode>,
+    /// Indices into `Program::clauses`.
+    pub clauses: Vec<usize>,
 }
 
 /// What an action reads and writes at one tick.

@@ -32,6 +32,11 @@ pub enum Owner {
     Check {
         instance: u32,
     },
+    /// An obligation's samples, in the current state or in those ahead.
+    Obligation {
+        index: u32,
+        ahead: bool,
+    },
 }
 
 struct Node {
@@ -61,6 +66,8 @@ pub struct Watches {
     pub stale_defines: Vec<(u32, u32)>,
     pub stale_groups: Vec<(u32, u32)>,
     pub stale_checks: Vec<u32>,
+    pub stale_obligations: Vec<u32>,
+    pub stale_outlooks: Vec<u32>,
 }
 
 impl Watches {
@@ -74,6 +81,8 @@ impl Watches {
             stale_defines: Vec::new(),
             stale_groups: Vec::new(),
             stale_checks: Vec::new(),
+            stale_obligations: Vec::new(),
+            stale_outlooks: Vec::new(),
         }
     }
 
@@ -174,6 +183,8 @@ impl Watches {
             Owner::Define { define, place } => self.stale_defines.push((define, place)),
             Owner::Candidates { operator, group } => self.stale_groups.push((operator, group)),
             Owner::Check { instance } => self.stale_checks.push(instance),
+            Owner::Obligation { index, ahead: false } => self.stale_obligations.push(index),
+            Owner::Obligation { index, ahead: true } => self.stale_outlooks.push(index),
         }
     }
 

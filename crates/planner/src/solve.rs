@@ -46,6 +46,9 @@ fn depth_first(
                     );
                     break Some(Ending::Refused(Reason { text, span: Some(narrative[id].span) }));
                 }
+                (Some(Halt::Unsupported(span, reason)), _) => {
+                    break Some(Ending::Refused(Reason { text: reason.into(), span: Some(span) }));
+                }
                 (None, Move::Solved) => {
                     let plan = search.engine().plan();
                     match offer(narrative, plan, options, observer, statistics) {

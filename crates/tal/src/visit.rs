@@ -235,6 +235,18 @@ impl Effect {
     }
 }
 
+impl Duration {
+    /// The length, or its bounds.
+    pub fn lengths(&self) -> impl Iterator<Item = &Expr> {
+        let (fixed, bounds) = match self {
+            Duration::Instant => (None, &[][..]),
+            Duration::Fixed(length) => (Some(length), &[][..]),
+            Duration::Within(bounds) => (None, &bounds[..]),
+        };
+        fixed.into_iter().chain(bounds.iter().map(|(_, bound)| bound))
+    }
+}
+
 impl Operator {
     /// All that the operator reads: in its duration, conditions, effects, guards and preferences.
     pub fn inputs(&self) -> impl Iterator<Item = Node<'_>> {
@@ -247,12 +259,7 @@ impl Operator {
     /// What the operator reads without its overlays.
     pub fn own_inputs(&self) -> impl Iterator<Item = Node<'_>> {
         let own_effects = self.effects.iter().filter(|effect| effect.overlay.is_none());
-        let lengths: Vec<&Expr> = match &self.duration {
-            Duration::Instant => Vec::new(),
-            Duration::Fixed(length) => vec![length],
-            Duration::Within(bounds) => bounds.iter().map(|(_, bound)| bound).collect(),
-        };
-        (lengths.into_iter().map(Expr::node))
+        (self.duration.lengths().map(Expr::node))
             .chain(self.precond.iter().chain(&self.prevail).map(|part| part.formula.node()))
             .chain(own_effects.flat_map(Effect::inputs))
     }

@@ -1,18 +1,26 @@
 //! Sorts an operator's preconditions, prevail conditions and guards by when they can be judged:
-//! as the action starts (filters), or over later ticks (spans).
+//! as the action starts (filters), over later ticks (spans), or only by the monitor (clauses).
 
 use talplan_tal::*;
 
 use super::Compiler;
 use super::operator::Draft;
 use super::regress::Supposition;
-use super::unit::{Anchor, Unit, When};
-use crate::code::{Cond, Num, Obj, Table, View};
+use super::unit::{Anchor, Found, Unit, When};
+use crate::code::{Num, Obj, Table, View};
 use crate::program::{Mode, SpanCode};
 use crate::refusal::Cause;
 
 /// The ticks at which a conjunct is to hold; `None` is the action's start.
 type Ticks<'n> = Option<(&'n Expr, &'n Expr)>;
+
+/// What a conjunct needs to be judged.
+enum Reach {
+    OneState,
+    /// The state at the start, and the next.
+    NextState,
+    Timeline,
+}
 
 impl<'n> Compiler<'n> {
     pub(super) fn conditions(&mut self, draft: &mut Draft<'n>, id: OperatorId) {
@@ -24,24 +32,8 @@ impl<'n> Compiler<'n> {
             self.condition(draft, Cause::Prevail(id, index), &prevail.formula, None);
         }
         for (index, guard) in operator.guards.iter().enumerate() {
-            if self.needs_timeline(&guard.formula, &operator.vars) {
-                self.program.general.push(Cause::Guard(id, index));
-            } else {
-                self.condition(draft, Cause::Guard(id, index), &guard.formula, None);
-            }
+            self.condition(draft, Cause::Guard(id, index), &guard.formula, None);
         }
-    }
-
-    fn needs_timeline(&self, formula: &'n Formula, vars: &[Variable]) -> bool {
-        let beyond = |root: Node, vars: &[Variable]| {
-            root.any(|node| {
-                matches!(node, Node::Expr(Expr::PlanEnd))
-                    || node.binders().iter().any(|var| vars[var.index()].sort == VarSort::Time)
-            })
-        };
-        let mut called = self.narrative.dependencies(formula).defines.into_iter();
-        beyond(formula.node(), vars)
-            || called.any(|id| beyond(self.narrative[id].body.node(), &self.narrative[id].vars))
     }
 
     fn condition(
@@ -52,51 +44,83 @@ impl<'n> Compiler<'n> {
         ticks: Ticks<'n>,
     ) {
         let is_point = ticks.is_none_or(|(from, to)| std::ptr::eq(from, to));
+        // Ticks that are computed are so in the state of the enclosing one.
+        let is_movable = |time: &Expr| ticks.is_none() || is_point && time.as_offset().is_some();
+        let can_turn = ticks.is_none_or(|(from, _)| from.as_offset().is_some());
         match formula {
             Formula::And(parts) => {
                 parts.iter().for_each(|part| self.condition(draft, cause, part, ticks))
             }
-            Formula::At(time, inner) if is_point => {
+            Formula::At(time, inner) if can_turn && is_movable(time) => {
                 let at_start = *time == Expr::Time(draft.operator.start);
                 self.condition(draft, cause, inner, (!at_start).then_some((time, time)));
             }
-            Formula::During(from, to, inner) if is_point => {
+            Formula::During(from, to, inner) if can_turn && is_movable(from) && is_movable(to) => {
                 self.condition(draft, cause, inner, Some((from, to)))
             }
             _ => {
                 if is_point && !matches!(cause, Cause::Guard(..)) {
                     self.condition_reads(draft, formula, ticks.map(|(time, _)| time));
                 }
-                let later = self.later_ticks(draft, formula);
-                match ticks {
-                    _ if !later.is_empty() => self.mixed(draft, cause, formula, ticks, later),
-                    None => self.filter(draft, cause, formula),
-                    Some(ticks) => self.span(draft, cause, formula, ticks),
+                match (self.reach(draft, formula, ticks), ticks) {
+                    (Reach::Timeline, _) => self.monitor(draft, cause, formula, ticks),
+                    (Reach::NextState, _) => self.two_states(draft, cause, formula),
+                    (Reach::OneState, None) => self.filter(draft, cause, formula),
+                    (Reach::OneState, Some(ticks)) => self.span(draft, cause, formula, ticks),
                 }
             }
         }
     }
 
-    /// The ticks that a conjunct names itself and that may lie after the action's start.
-    fn later_ticks(&mut self, draft: &Draft<'n>, formula: &'n Formula) -> Vec<When> {
-        let mut unit = draft.running(When::Here);
-        let mut later = Vec::new();
-        let mut named = Vec::new();
-        formula.node().walk(|node| match node {
-            Node::Formula(Formula::At(time, _) | Formula::During(_, time, _)) => named.push(time),
-            Node::Expr(Expr::At(time, _)) => named.push(time),
-            Node::Formula(Formula::Call(id, _)) | Node::Expr(Expr::Call(id, _))
-                if self.defines[id.index()].spans_time =>
-            {
-                later.push(When::At(Anchor::Start, 1));
-            }
-            _ => {}
+    /// Found by a trial translation.
+    fn reach(&mut self, draft: &Draft<'n>, formula: &'n Formula, ticks: Ticks<'n>) -> Reach {
+        let mut unit = match ticks {
+            None => Unit { found: Found::default(), ..draft.starting.clone() },
+            Some(_) => draft.running(When::Here),
+        };
+        self.cond(&mut unit, formula);
+        let Found { next, other_ticks, clock, timeline, .. } = unit.found;
+        // A span's ends are offsets from the action's, and it does not begin before them.
+        let is_span = ticks.is_none_or(|(from, to)| {
+            let mut unit = draft.running(When::At(Anchor::Start, 0));
+            let begins =
+                matches!(self.time(&mut unit, from), When::At(Anchor::Start | Anchor::End, 0..));
+            let ends = matches!(self.time(&mut unit, to), When::At(Anchor::Start | Anchor::End, _));
+            begins && ends
         });
-        later.extend(named.into_iter().map(|time| self.time(&mut unit, time)));
-        later.retain(|when| !matches!(when, When::At(Anchor::Start | Anchor::Zero, ..=0)));
-        later.dedup();
-        self.note_needs(&unit);
-        later
+        if other_ticks
+            || clock
+            || timeline
+            || !is_span
+            || self.ranges_over_time(formula.node(), &draft.operator.vars)
+        {
+            Reach::Timeline
+        } else if next {
+            Reach::NextState
+        } else {
+            Reach::OneState
+        }
+    }
+
+    fn monitor(
+        &mut self,
+        draft: &mut Draft<'n>,
+        cause: Cause,
+        formula: &'n Formula,
+        ticks: Ticks<'n>,
+    ) {
+        let span = match cause {
+            Cause::Precond(_, index) => draft.operator.precond[index].span,
+            Cause::Prevail(_, index) => draft.operator.prevail[index].span,
+            Cause::Guard(_, index) => draft.operator.guards[index].span,
+            _ => draft.operator.span,
+        };
+        draft.code.clauses.push(self.monitor_condition(
+            draft.operator,
+            (cause, span),
+            formula,
+            ticks,
+        ));
     }
 
     fn filter(&mut self, draft: &mut Draft<'n>, cause: Cause, formula: &'n Formula) {
@@ -129,7 +153,6 @@ impl<'n> Compiler<'n> {
         if self.program.mode == Mode::Greedy && lasts && (constant || begins_at_once) {
             self.next_state_filter(draft, cause, formula, When::At(Anchor::Now, 1));
         }
-        unit.found.other_ticks |= !matches!(from, When::At(Anchor::Start | Anchor::End, 0..));
         let (from, to) = (unit.tick(from), unit.tick(to));
         self.add_span(
             draft,
@@ -138,39 +161,21 @@ impl<'n> Compiler<'n> {
         );
     }
 
-    /// A conjunct that compares several ticks is judged at the last of them.
-    fn mixed(
-        &mut self,
-        draft: &mut Draft<'n>,
-        cause: Cause,
-        formula: &'n Formula,
-        ticks: Ticks<'n>,
-        later: Vec<When>,
-    ) {
-        if self.program.mode == Mode::Greedy
-            && ticks.is_none()
-            && later == [When::At(Anchor::Start, 1)]
-        {
+    /// A conjunct over the state at the start and the next one is judged when that is final.
+    fn two_states(&mut self, draft: &mut Draft<'n>, cause: Cause, formula: &'n Formula) {
+        if self.program.mode == Mode::Greedy {
             self.next_state_filter(draft, cause, formula, When::At(Anchor::Now, 0));
         }
-        let mut unit = draft.running(When::Here);
-        let mut last = Num::Start;
-        let cond = match ticks {
-            None => unit.at(When::At(Anchor::Start, 0), |unit| self.cond(unit, formula)),
-            Some((from, to)) => {
-                let (from, to) = (self.tick(&mut unit, from), self.tick(&mut unit, to));
-                last = to.clone();
-                Cond::During(Box::new((from, to, unit.elsewhere(|unit| self.cond(unit, formula)))))
-            }
-        };
-        for when in later {
-            last = Num::binary(Arithmetic::Max, last, unit.tick(when));
+        let mut unit = draft.running(When::At(Anchor::Now, 0));
+        unit.here = None;
+        unit.bind_time(draft.operator.start, When::At(Anchor::Now, 0));
+        if draft.operator.duration == Duration::Instant {
+            unit.bind_time(draft.operator.end, When::At(Anchor::Now, 0));
         }
-        self.add_span(
-            draft,
-            &mut unit,
-            SpanCode { cause, from: last.clone(), to: last, cond, constant: false, literal: None },
-        );
+        let (cond, next) = (self.cond(&mut unit, formula), Num::Start.plus(1));
+        let span =
+            SpanCode { cause, from: next.clone(), to: next, cond, constant: false, literal: None };
+        self.add_span(draft, &mut unit, span);
     }
 
     /// Requires of the state just after the start what a span will require of it.

@@ -17,12 +17,7 @@ impl<'n> Compiler<'n> {
     pub(super) fn effects(&mut self, draft: &mut Draft<'n>) {
         let operator = draft.operator;
         let mut unit = draft.running(START);
-        let bounds: Vec<&Expr> = match &operator.duration {
-            Duration::Instant => Vec::new(),
-            Duration::Fixed(ticks) => vec![ticks],
-            Duration::Within(bounds) => bounds.iter().map(|(_, ticks)| ticks).collect(),
-        };
-        let reads = self.reads(&mut unit, bounds.into_iter().map(Expr::node));
+        let reads = self.reads(&mut unit, operator.duration.lengths().map(Expr::node));
         self.note_needs(&unit);
         happening(draft, Num::Start).reads = reads;
 
@@ -227,7 +222,11 @@ impl<'n> Compiler<'n> {
             }
             _ => {}
         }
-        let is_empty = |var: &VarId| matches!(unit.scope.vars[var.index()].sort, VarSort::Object(s) if self.narrative[s].members.is_empty());
+        // A quantifier over time speaks of an interval, which reads nothing.
+        let is_empty = |var: &VarId| match unit.scope.vars[var.index()].sort {
+            VarSort::Object(sort) => self.narrative[sort].members.is_empty(),
+            VarSort::Time => true,
+        };
         if !node.binders().iter().any(is_empty) {
             let binders = [binders, node.binders()].concat();
             node.for_each_child(&mut |child| self.mentions(unit, child, &binders, reads));

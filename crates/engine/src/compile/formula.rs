@@ -146,7 +146,10 @@ impl<'n> Compiler<'n> {
                 _ => Obj::Const(NO_OBJECT),
             },
             Term::Object(object) => Obj::Const(*object),
-            Term::Value(expr) => Obj::Value(Box::new(self.num(unit, expr))),
+            Term::Value(expr) => match unit.stand_ins.iter().find(|it| std::ptr::eq(it.0, term)) {
+                Some(&(_, slot)) => Obj::Slot(slot),
+                None => Obj::Value(Box::new(self.num(unit, expr))),
+            },
         }
     }
 
@@ -232,6 +235,8 @@ impl<'n> Compiler<'n> {
     pub(super) fn call_view(&mut self, unit: &mut Unit<'n>, id: DefineId) -> Result<View, Num> {
         let facts = &self.defines[id.index()];
         unit.found.other_ticks |= facts.spans_time;
+        let mut called = facts.depends_on.defines.iter().chain([&id]);
+        unit.found.clock |= called.any(|id| self.defines[id.index()].reads_clock);
         let view = match self.source(unit) {
             _ if !facts.spans_time && self.is_constant(&facts.depends_on) => return Ok(View::Here),
             Source::View(view) => view,

@@ -49,7 +49,7 @@ impl<'n> Compiler<'n> {
         objs.iter_mut().for_each(|obj| self.plan_piece(unit, Piece::Obj(obj)));
     }
 
-    fn plan_piece(&mut self, unit: &mut Unit<'n>, piece: Piece) {
+    pub(super) fn plan_piece(&mut self, unit: &mut Unit<'n>, piece: Piece) {
         match piece {
             Piece::Query(query, repeats) => self.plan_query(unit, query, repeats),
             other => other.for_each_child(&mut |child| self.plan_piece(unit, child)),

@@ -3,16 +3,19 @@
 //! Each statement is first translated into code with unplanned queries, then its joins are planned.
 //! Tables and indexes are created as the code asks for them.
 
+mod amount;
 mod conditions;
 mod effects;
 mod expr;
 mod formula;
 mod join;
+mod limits;
 mod operator;
 mod regress;
 mod rules;
 mod slots;
 mod tables;
+mod temporal;
 mod unit;
 
 use rustc_hash::FxHashMap;
@@ -22,6 +25,7 @@ use crate::code::{Cond, Num, Query};
 use crate::program::*;
 use crate::tuples::Ranks;
 pub use expr::bounds;
+pub use slots::Piece;
 use unit::{Anchor, Unit, When};
 
 struct Compiler<'n> {
@@ -39,6 +43,8 @@ struct DefineFacts {
     recursive: bool,
     /// It reads a tick other than its own and 0, or the time itself.
     spans_time: bool,
+    /// It uses a tick as a number, or names one outright.
+    reads_clock: bool,
     /// Evaluating it is cheaper than looking it up.
     trivial: bool,
 }
@@ -63,7 +69,8 @@ impl<'n> Program<'n> {
             frame: 0,
             needs_history: false,
             reads_clock: false,
-            general: Vec::new(),
+            clauses: Vec::new(),
+            unsupported: None,
         };
         let defines = (0..narrative.defines.len()).map(DefineId::new);
         let mut compiler = Compiler {
@@ -81,6 +88,7 @@ impl<'n> Program<'n> {
 impl<'n> Compiler<'n> {
     fn run(&mut self) {
         let narrative = self.narrative;
+        self.check_limits();
         self.create_live_tables();
         for id in (0..narrative.defines.len()).map(DefineId::new) {
             let code = self.define(id);
@@ -110,7 +118,11 @@ impl<'n> Compiler<'n> {
             DefineBody::Formula(formula) => Body::Cond(self.planned_cond(&mut unit, formula)),
             DefineBody::Value(_, expr) => Body::Num(self.planned_num(&mut unit, expr)),
         };
-        self.note_needs(&unit);
+        // The monitor writes out those that span ticks. Other callers note what they need.
+        self.program.frame = self.program.frame.max(unit.sorts.len());
+        self.program.needs_history |=
+            unit.found.other_ticks && !self.defines[id.index()].spans_time;
+        self.defines[id.index()].reads_clock = unit.found.clock;
         let facts = &self.defines[id.index()];
         let constant = !facts.spans_time && self.is_constant(&facts.depends_on);
         DefineCode { body, frame: unit.sorts.len(), recursive: facts.recursive, constant }
@@ -166,9 +178,11 @@ impl DefineFacts {
             nodes += 1;
             loops |= !node.binders().is_empty();
         });
-        let spans = |id: &DefineId| spans_time(narrative[*id].body.node(), narrative[*id].time);
+        let spans =
+            |id: &DefineId| spans_time(narrative[*id].body.node(), Some(narrative[*id].time));
         DefineFacts {
             spans_time: spans(&id) || depends_on.defines.iter().any(spans),
+            reads_clock: false,
             recursive: depends_on.defines.contains(&id),
             trivial: !loops && nodes <= TRIVIAL_NODES,
             depends_on,
@@ -176,8 +190,10 @@ impl DefineFacts {
     }
 }
 
-fn spans_time(node: Node, own: VarId) -> bool {
-    let plain = |time: &Expr| *time == Expr::Time(own) || *time == Expr::Number(0.0);
+/// Whether a tick other than `own` and 0 is named, or any is used as a number.
+fn spans_time(node: Node, own: Option<VarId>) -> bool {
+    let plain =
+        |time: &Expr| Some(time) == own.map(Expr::Time).as_ref() || *time == Expr::Number(0.0);
     match node {
         Node::Formula(Formula::At(time, inner)) => !plain(time) || spans_time(inner.node(), own),
         Node::Expr(Expr::At(time, inner)) => !plain(time) || spans_time(inner.node(), own),

@@ -80,6 +80,7 @@ impl<'n> Compiler<'n> {
             duration,
             happenings: Vec::new(),
             spans: Vec::new(),
+            clauses: Vec::new(),
         };
         let changes = Changes { at_start: Vec::new(), later: Vec::new(), known: Vec::new() };
         Draft { operator, starting, changes, code }

@@ -71,7 +71,8 @@ impl<'n> Compiler<'n> {
                 .into_iter()
                 .filter(|v| rule.vars[v.index()].sort == VarSort::Time);
             if other_ticks || clock || timeline || times.count() > 1 {
-                self.program.general.push(Cause::Rule(index));
+                let (free, body) = universal(rule);
+                self.monitor_rule(index, &free, body);
                 continue;
             }
             let mut roles = vec![if next { CheckRole::Step } else { CheckRole::State }];

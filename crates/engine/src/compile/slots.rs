@@ -66,6 +66,15 @@ pub enum Piece<'c> {
 }
 
 impl Piece<'_> {
+    pub fn reborrow(&mut self) -> Piece<'_> {
+        match self {
+            Piece::Cond(cond) => Piece::Cond(cond),
+            Piece::Num(num) => Piece::Num(num),
+            Piece::Obj(obj) => Piece::Obj(obj),
+            Piece::Query(query, repeats) => Piece::Query(query, *repeats),
+        }
+    }
+
     /// Visits the direct parts. Those of a query are its unplanned conjuncts.
     pub fn for_each_child(self, visit: &mut dyn FnMut(Piece)) {
         use super::join::Repeats::{Allowed, Forbidden};

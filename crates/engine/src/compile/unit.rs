@@ -1,6 +1,6 @@
 //! The state of translating one statement: its slots, and what its variables stand for.
 
-use talplan_tal::{SortId, Tick, VarId, VarSort, Variable};
+use talplan_tal::{SortId, Term, Tick, VarId, VarSort, Variable};
 
 use super::regress::Supposition;
 use crate::code::{Num, Obj, Slot};
@@ -68,6 +68,8 @@ pub struct Unit<'n> {
     /// The operator's duration in ticks, while its start is being compiled and it is fixed.
     pub duration: Option<Num>,
     pub supposed: Supposition,
+    /// The slots that hold arguments which the monitor reads at other ticks.
+    pub stand_ins: Vec<(&'n Term, Slot)>,
     pub found: Found,
     /// How many `#define`s are being inlined within one another.
     pub depth: usize,
@@ -89,6 +91,7 @@ impl<'n> Unit<'n> {
             here: None,
             duration: None,
             supposed: Supposition::default(),
+            stand_ins: Vec::new(),
             found: Found::default(),
             depth: 0,
         };

@@ -69,7 +69,7 @@ impl<'p> Evaluator<'p> {
             base: 0,
             work: 0,
             interrupt,
-            halt: None,
+            halt: program.unsupported.map(|(span, reason)| Halt::Unsupported(span, reason)),
         }
     }
 
@@ -320,7 +320,7 @@ impl<'p> Evaluator<'p> {
 
     /// Counts a unit of work, and says whether to give up.
     #[inline]
-    fn must_halt(&mut self) -> bool {
+    pub fn must_halt(&mut self) -> bool {
         self.work += 1;
         if self.work.is_multiple_of(4096)
             && let Err(reason) = self.interrupt.check()

@@ -1,6 +1,6 @@
 //! Letting time pass: closing the current tick, and opening the next one that matters.
 
-use talplan_tal::Tick;
+use talplan_tal::{Aspect, Comparison, Tick};
 
 use super::claims::{Claim, Kind, TIMED};
 use super::{Event, TickState, Undo};
@@ -12,11 +12,23 @@ use crate::store::{CellId, same};
 
 impl Engine<'_> {
     /// Moves on to the next tick at which an action could newly start. Returns false, and stays,
-    /// if nothing will ever change again. After a refusal the engine must be undone.
+    /// if nothing will ever change again and no rule names a tick to wait for. After a refusal the engine must be undone.
     pub fn advance(&mut self) -> Verdict<bool> {
         self.close_tick()?;
-        let Some(next) = self.next_tick() else { return Ok(false) };
+        let Some(next) = self.next_tick().into_iter().chain(self.monitor.next_alarm()).min() else {
+            return Ok(false);
+        };
         self.open_tick(next).map(|()| true)
+    }
+
+    /// Moves on until nothing will ever change again.
+    pub(crate) fn run_out(&mut self) -> Verdict {
+        self.close_tick()?;
+        while let Some(next) = self.next_tick() {
+            self.open_tick(next)?;
+            self.close_tick()?;
+        }
+        Ok(())
     }
 
     /// Moves on to `tick`, starting nothing on the way.
@@ -67,6 +79,8 @@ impl Engine<'_> {
 
     fn open_tick(&mut self, tick: Tick) -> Verdict {
         let now = self.now();
+        let changed = self.monitor.watches_the_end() && self.next_state_differs();
+        let ending = self.timeline.tick.latest_ending;
         let closed = std::mem::take(&mut self.timeline.tick);
         let entries = closed.first_entry..self.timeline.trail.len();
         let spans = closed.spans.iter().copied().filter(|span| span.to > now + 1).collect();
@@ -84,7 +98,37 @@ impl Engine<'_> {
         self.eval.work += 4;
         self.eval.store.watches.fire(self.eval.clock);
         self.restore_candidates();
+        if !self.monitor.is_idle() {
+            self.monitor_ticks(now, changed).map_err(|mut refusal| {
+                refusal.step = refusal.step.max(ending);
+                refusal
+            })?;
+        }
         self.run_events()
+    }
+
+    /// Whether some fluent gets a new value at the next tick. A resource's is what is available.
+    pub(crate) fn next_state_differs(&self) -> bool {
+        let store = &self.eval.store;
+        let value = |cell: CellId, layer| {
+            let fluent = self.program.live[store[cell].table as usize].fluent;
+            let tables = self.program.live.iter().zip(&store.relations);
+            let parts =
+                tables.filter(|(table, _)| table.fluent == fluent).filter_map(|(table, rows)| {
+                    let value = store.value(rows.cells[rows.keys.find(store.args(cell))?], layer);
+                    match table.tally {
+                        None => Some(value),
+                        Some(Aspect::Borrowed | Aspect::BorrowedNonex) => Some(-value),
+                        Some(_) => None,
+                    }
+                });
+            parts.sum::<f64>()
+        };
+        self.timeline.trail[self.timeline.tick.first_entry..].iter().any(|entry| {
+            let &Undo::Value(cell, Layer::Next, _) = entry else { return false };
+            let (now, next) = (value(cell, Layer::Now), value(cell, Layer::Next));
+            now.is_nan() != next.is_nan() || Comparison::Unequal.holds(now, next)
+        })
     }
 
     fn make_current(&mut self, cell: CellId, tick: Tick) {

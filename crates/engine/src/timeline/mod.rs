@@ -63,7 +63,7 @@ pub struct TickState {
     /// How many timed changes have happened.
     timed: usize,
     /// Something on the agenda has happened.
-    eventful: bool,
+    pub eventful: bool,
     /// The latest step with a happening at this tick, other than a start.
     pub latest_ending: Option<usize>,
 }
@@ -95,7 +95,11 @@ enum Undo {
     Scheduled(Tick, Event),
     Unscheduled(Tick, Event),
     SpanOpened,
-    Started { free_from: Option<Tick> },
+    /// The monitor keeps what to restore.
+    Monitored,
+    Started {
+        free_from: Option<Tick>,
+    },
     Excluded(Box<(Action, Option<Tick>)>),
     Advanced(Box<(Tick, TickState)>),
 }
@@ -103,6 +107,10 @@ enum Undo {
 impl Timeline {
     pub fn makespan(&self) -> Tick {
         self.steps.last().map_or(0, |step| step.makespan)
+    }
+
+    pub fn note_monitored(&mut self) {
+        self.trail.push(Undo::Monitored);
     }
 
     fn schedule(&mut self, tick: Tick, event: Event) {
@@ -147,12 +155,20 @@ impl Engine<'_> {
             && self.timeline.excluded.get(action) == Some(&self.now())
     }
 
-    /// A hash of all that bears on the future: the current and the next state, and what is under
-    /// way. The time itself counts only where something depends on it.
+    /// A hash of all that bears on the future: the current and the next state, what is under way,
+    /// and what the rules still ask. The time itself counts only where something depends on it.
     pub fn signature(&self) -> u64 {
-        let Timeline { hashes, agenda_hash: (sum, timed), tick, .. } = &self.timeline;
-        let now = self.now() as u64;
-        let dated = self.program.reads_clock || tick.timed < self.program.narrative.timed.len();
+        let obligations = self.monitor.signature(Some(self.now()), self.now());
+        mix(self.timeline_signature(self.timed_changes_to_come() > 0), obligations)
+    }
+
+    pub(crate) fn timed_changes_to_come(&self) -> usize {
+        self.program.narrative.timed.len() - self.timeline.tick.timed
+    }
+
+    pub(crate) fn timeline_signature(&self, dated: bool) -> u64 {
+        let Timeline { hashes, agenda_hash: (sum, timed), .. } = &self.timeline;
+        let (now, dated) = (self.now() as u64, dated || self.program.reads_clock);
         let agenda = mix(*sum, timed.wrapping_sub(sum.wrapping_mul(now)));
         mix(mix(hashes[0], hashes[1]), mix(agenda, if dated { now + 1 } else { 0 }))
     }
@@ -189,6 +205,7 @@ impl Engine<'_> {
                 Undo::Scheduled(tick, event) => _ = timeline.enter(tick, event, false),
                 Undo::Unscheduled(tick, event) => _ = timeline.enter(tick, event, true),
                 Undo::SpanOpened => _ = timeline.tick.spans.pop(),
+                Undo::Monitored => self.monitor.undo(),
                 Undo::Started { free_from } => {
                     if let Some(Started { operator, args, .. }) = timeline.steps.pop() {
                         restore(&mut timeline.free_from, Action { operator, args }, free_from);

@@ -73,6 +73,7 @@ impl Engine<'_> {
         let greedy = self.program.mode == Mode::Greedy;
         if greedy {
             self.refresh_checks();
+            self.refresh_outlooks();
         }
         let mark = self.mark();
         let step = self.record(action, end);
@@ -83,10 +84,25 @@ impl Engine<'_> {
                 None => self.check_spans(),
             };
         }
+        if verdict.is_ok() && !self.program.clauses.is_empty() {
+            verdict = self.monitor_start(step, greedy);
+        }
         if verdict.is_err() {
             self.roll_back(mark);
         }
         verdict
+    }
+
+    fn monitor_start(&mut self, step: u32, greedy: bool) -> Verdict {
+        let Started { operator, ref args, end, ref foreseen, .. } =
+            self.timeline.steps[step as usize];
+        let claims = foreseen.iter().flat_map(|&cell| &self.eval.store[cell].claims);
+        let landing = claims
+            .filter(|claim| claim.step == step && claim.kind != Kind::Hold)
+            .map(|claim| claim.from)
+            .max();
+        let charged = self.charge(operator, &args.clone(), end)?;
+        if greedy { self.foresee_obligations(&charged, landing.unwrap_or(0)) } else { Ok(()) }
     }
 
     /// The given duration if it is allowed, or else the shortest, but not 0 where there is a choice.

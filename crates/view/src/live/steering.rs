@@ -59,6 +59,9 @@ impl<'p> Steering<'p> {
             (Some(Halt::TooDeep(define)), _) => {
                 (Status::Exhausted, format!("Stopped: {} nests too deep.", narrative[define].name))
             }
+            (Some(Halt::Unsupported(_, reason)), _) => {
+                (Status::Exhausted, format!("The search has stopped: {reason}."))
+            }
             (Some(Halt::Interrupted(_)), _) => (Status::Exhausted, "Interrupted.".to_owned()),
             (None, Move::Started(action)) => {
                 (Status::Searching, format!("Started {} at {now}.", name(action)))
