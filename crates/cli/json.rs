@@ -28,7 +28,7 @@ struct Findings<'a> {
     steps: Vec<Step<'a>>,
 }
 
-/// One line. `warnings` are those of loading the task, which come before the answer's own.
+/// One line. `warnings` were shown earlier in the run, and come before the answer's own.
 pub fn render(answer: &Answer, rules: Option<&str>, warnings: &[Diagnostic]) -> String {
     let output = Output {
         status: answer.status.name(),

@@ -29,12 +29,20 @@ pub struct Session {
 struct State {
     console: Console,
     destination: Destination,
-    /// The rules and the warnings of the task, once it is loaded.
+    /// The task's, once it is loaded.
     rules: Option<String>,
+    /// Those that have been shown.
     warnings: Vec<Diagnostic>,
     work: Statistics,
     best: Option<Plan>,
     signal: Option<i32>,
+}
+
+impl State {
+    fn show(&mut self, warnings: &[Diagnostic]) {
+        self.console.diagnostics(warnings);
+        self.warnings.extend_from_slice(warnings);
+    }
 }
 
 impl Session {
@@ -66,9 +74,8 @@ impl Session {
     pub fn load(&self, loader: &Loader) -> Result<&'static Task, Error> {
         let task = Box::leak(Box::new(loader.load()?));
         let mut state = self.state();
-        state.console.diagnostics(task.warnings());
+        state.show(task.warnings());
         state.rules = task.rules().map(String::from);
-        state.warnings = task.warnings().to_vec();
         state.work = task.statistics().clone();
         Ok(task)
     }
@@ -77,6 +84,7 @@ impl Session {
     pub fn observe(&self, event: Event<'_>) {
         match event {
             Event::Plan(plan) => self.state().best = Some(plan.clone()),
+            Event::Warning(warning) => self.state().show(std::slice::from_ref(warning)),
             Event::Progress { strategy, nodes, .. } => {
                 if let Ok(mut state) = self.state.try_lock() {
                     strategy.clone_into(&mut state.work.strategy);
@@ -131,6 +139,7 @@ impl Session {
         {
             answer.status = Status::Interrupted(signal);
         }
+        answer.diagnostics.retain(|diagnostic| !state.warnings.contains(diagnostic));
         // The result may be going to the terminal that the progress line is on.
         state.console.print("");
         if answer.status.code() == 0

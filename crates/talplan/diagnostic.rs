@@ -6,7 +6,7 @@ use serde::Serialize;
 use talplan_source::{self as source, Sources};
 
 /// One error or warning. It displays as the command line shows it, with the source line.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// Whether it stops the work.
@@ -51,7 +51,7 @@ pub struct Location {
 }
 
 /// A remark on one place.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Label {
     /// The place.

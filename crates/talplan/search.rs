@@ -20,6 +20,9 @@ use crate::{Diagnostic, Error, ErrorKind, Options, Plan, Statistics, Task, valid
 pub enum Event<'a> {
     /// The first plan, and then each better one.
     Plan(&'a Plan),
+    /// Something to know before the search ends, such as that it has given up on the hints. The
+    /// result has it too.
+    Warning(&'a Diagnostic),
     /// The search goes on.
     #[non_exhaustive]
     Progress {
@@ -159,7 +162,9 @@ impl Observer for Gate<'_> {
     }
 
     fn notice(&self, text: &str) {
-        self.seen().notices.push(self.resolve(&source::Diagnostic::warning(text)));
+        let warning = self.resolve(&source::Diagnostic::warning(text));
+        (self.listener)(Event::Warning(&warning));
+        self.seen().notices.push(warning);
     }
 
     fn progress(&self, strategy: &str, nodes: u64) {
