@@ -15,8 +15,8 @@ pub struct Pack {
 
 /// The bundled rule files, by name.
 ///
-/// Those under `paper/` are the rules of the TALplanner article, as published. Those under `parts/`
-/// are only for `#include`.
+/// Those under `paper/` are the rules of the TALplanner article, as published. Those in other folders
+/// are meant for `#include`.
 pub fn packs() -> impl Iterator<Item = Pack> {
     PACKS.iter().map(|&(name, text)| Pack { name, text })
 }

@@ -53,14 +53,13 @@ class Talplan(
 ):
     """talplan, run as a program on the problem's PDDL.
 
-    `rules` is an overlay's path or a bundled pack's name, or a list of them. By default a pack is
-    chosen by the domain's name; an empty list chooses none. The other parameters are the command
-    line's options of the same names.
+    `rules` is an overlay's path or a bundled pack's name, or a list of them. The other parameters
+    are the command line's options of the same names.
     """
 
     def __init__(
         self,
-        rules: Rules | Sequence[Rules] | None = None,
+        rules: Rules | Sequence[Rules] = (),
         optimize: float | None = None,
         search: str | None = None,
         seed: int | None = None,
@@ -172,12 +171,10 @@ class Talplan(
         return PlanGenerationResult(status, plan, self.name, metrics, logs)
 
 
-def _rule_options(rules: Rules | Sequence[Rules] | None) -> list[str]:
-    if rules is None:
-        return []
+def _rule_options(rules: Rules | Sequence[Rules]) -> list[str]:
     if isinstance(rules, str | os.PathLike):
         rules = [rules]
-    return [f"--rules={os.fspath(one)}" for one in rules] or ["--no-rules"]
+    return [f"--rules={os.fspath(one)}" for one in rules]
 
 
 def _options(**settings: object) -> list[str]:
@@ -186,7 +183,10 @@ def _options(**settings: object) -> list[str]:
 
 
 def _writer(problem: Problem) -> PDDLWriter:
-    return PDDLWriter(problem, rewrite_bool_assignments=True)
+    writer = PDDLWriter(problem, rewrite_bool_assignments=True)
+    # It would rename the commonest predicate of all, which rules then could not find.
+    writer.pddl_keywords = writer.pddl_keywords - {"at"}
+    return writer
 
 
 def _conclude(run: Run) -> tuple[Report, list[LogMessage]]:

@@ -29,7 +29,9 @@ impl Command for Rules {
 }
 
 fn list() -> String {
-    let mut listed: Vec<_> = packs().filter(|pack| !pack.name.starts_with("parts/")).collect();
+    // The other folders are for `#include`.
+    let is_whole = |pack: &Pack| !pack.name.contains('/') || pack.name.starts_with("paper/");
+    let mut listed: Vec<_> = packs().filter(is_whole).collect();
     listed.sort_by_key(|pack| pack.name.contains('/'));
     let width = listed.iter().map(|pack| pack.name.len()).max().unwrap_or(0);
     let line = |pack: &Pack| match pack.domains().as_slice() {
