@@ -9,7 +9,7 @@ import { HEADING } from "./seating.js";
 
 /** @import { Figure } from "./figures.js" */
 /** @import { Pair } from "./graph.js" */
-/** @import { RoadMap } from "./roads.js" */
+/** @import { Road } from "./roads.js" */
 /** @import { Rect } from "./types.js" */
 /** @import { World } from "./world.js" */
 
@@ -28,13 +28,10 @@ const ELBOW_ROOM = 30;
 /**
  * The map comes first, then the other boxes, then the chips.
  * @param {Plot[]} places
- * @param {RoadMap[]} maps
- * @param {Map<Figure, [Figure, Figure]>} junctions
+ * @param {Plot[]} mapped Those that `layOutRoads` has placed.
  * @param {number} aspect
- * @returns {boolean} Whether the roads are a tangle.
  */
-export function arrange(places, maps, junctions, aspect) {
-  const { mapped, tangled } = layOutRoads(places, maps, junctions, aspect);
+export function arrange(places, mapped, aspect) {
   const onMap = new Set(mapped);
   const rest = places.filter((plot) => !onMap.has(plot));
   const boxes = rest.filter(({ root }) => root.box);
@@ -54,7 +51,6 @@ export function arrange(places, maps, junctions, aspect) {
   };
   // Arrows from boxes to chips read best from the top down, so only a map has things beside it.
   compose(mapped.length > 0 && compose(true) < compose(false));
-  return tangled;
 }
 
 /**
@@ -80,7 +76,9 @@ export function keepShape(places, earlier) {
     const others = places.filter((_, b) => !overlap(before[a], before[b]));
     spread = Math.max(
       spread,
-      largest(others, (other) => spreadToPart(plot, other, CHIP_GAP)),
+      largest(others, (other) =>
+        spreadToPart(plot, other, plot.root.box ? 2 * CHIP_GAP : CHIP_GAP),
+      ),
     );
   });
   spreadOut(places, spread, spread);
@@ -88,18 +86,17 @@ export function keepShape(places, earlier) {
 }
 
 /**
- * Lays out the places that roads join, unless the result is a tangle.
+ * Lays out the places that these roads join, and returns them, unless the result is a tangle.
  * @param {Plot[]} places
- * @param {RoadMap[]} maps
+ * @param {Road[]} roads
  * @param {Map<Figure, [Figure, Figure]>} junctions
  * @param {number} aspect
  */
-function layOutRoads(places, maps, junctions, aspect) {
+export function layOutRoads(places, roads, junctions, aspect) {
   const roots = new Set(places.map((plot) => plot.root));
-  const joined = [
-    ...maps.flatMap((map) => map.roads.map(({ a, b }) => [a.root, b.root])),
-    ...junctions.values(),
-  ].filter(([a, b]) => a !== b && roots.has(a) && roots.has(b));
+  const joined = roads
+    .map(({ a, b }) => junctions.get(a) ?? junctions.get(b) ?? [a.root, b.root])
+    .filter(([a, b]) => a !== b && roots.has(a) && roots.has(b));
   const ends = new Set(joined.flat());
   const mapped = places.filter(({ root }) => ends.has(root));
   const indexOf = new Map(mapped.map(({ root }, index) => [root, index]));
@@ -108,16 +105,12 @@ function layOutRoads(places, maps, junctions, aspect) {
   );
   const edges = [...groupBy(pairs, String).values()].map(([pair]) => pair);
   const complete = mapped.length > 4 && 2 * edges.length === mapped.length * (mapped.length - 1);
-  if (complete || edges.length > DENSE * mapped.length) return { mapped: [], tangled: true };
+  if (complete || edges.length > DENSE * mapped.length) return undefined;
   if (edges.length > 0)
-    layOutGraph(
-      mapped,
-      edges,
-      PLACE_GAP * (junctions.size > 0 || mapped.length <= FEW ? 2 : 1.2),
-      aspect,
-    );
-  const tangled = isTangled(edges.map(([a, b]) => [centre(mapped[a]), centre(mapped[b])]));
-  return { mapped: tangled ? [] : mapped, tangled };
+    layOutGraph(mapped, edges, PLACE_GAP * (mapped.length <= FEW ? 1.5 : 1.1), aspect);
+  return isTangled(edges.map(([a, b]) => [centre(mapped[a]), centre(mapped[b])]))
+    ? undefined
+    : mapped;
 }
 
 /** @param {Plot[]} plots */
@@ -149,14 +142,12 @@ function lineUp(groups, sideBySide) {
  * Puts each junction beside the line between its places, where it is clearest of these roads.
  * @param {Map<Figure, [Figure, Figure]>} junctions
  * @param {Map<Figure, Plot>} plots
- * @param {RoadMap[]} maps
+ * @param {Road[]} roads
  */
-export function placeJunctions(junctions, plots, maps) {
+export function placeJunctions(junctions, plots, roads) {
   const plotOf = (/** @type {Figure} */ { root }) => /** @type {Plot} */ (plots.get(root));
-  const taken = maps
-    .flatMap((map) =>
-      map.roads.filter(({ a, b }) => a.fixed && b.fixed && !a.junction && !b.junction),
-    )
+  const taken = roads
+    .filter(({ a, b }) => a.fixed && b.fixed && !a.junction && !b.junction)
     .flatMap(({ a, b }) => pointsAlong(centre(plotOf(a)), centre(plotOf(b)), 0));
   return [...junctions].map(([junction, ends]) => {
     const [a, b] = ends.map((end) => centre(plotOf(end)));
@@ -168,7 +159,7 @@ export function placeJunctions(junctions, plots, maps) {
       ),
     );
     const spot = spots[room.indexOf(Math.max(...room))];
-    if (maps.length > 0) taken.push(spot);
+    if (roads.length > 0) taken.push(spot);
     const plot = plotOf(junction);
     return Object.assign(plot, { x: spot.x - plot.width / 2, y: spot.y - HEADING / 2 });
   });

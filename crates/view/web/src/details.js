@@ -20,13 +20,16 @@ export function describePlace({ seat, next }) {
 /**
  * @param {Player} player
  * @param {Pose | undefined} pose Of the selected object, if it is drawn.
+ * @param {number} across Where that is in the window, from 0 at the left to 1 at the right.
  */
-export function showDetails({ scene, selected, time }, pose) {
+export function showDetails({ scene, selected, time }, pose, across) {
   const card = byId("details", HTMLElement);
   const object = scene.objects[selected ?? -1];
   // With nothing to draw, what is true is all there is to see.
   card.hidden = !object && scene.objects.some(({ drawn }) => drawn);
   if (card.hidden) return;
+  // The card keeps its side until the object comes near.
+  if (Math.abs(across - 0.5) > 0.1) card.classList.toggle("right", across < 0.5);
   const about = (/** @type {{objects: number[]}} */ { objects }) =>
     selected === undefined || objects.includes(selected);
   const numbers = scene.quantities

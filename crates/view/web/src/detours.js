@@ -20,13 +20,13 @@ const MOST_PAIRS = 60_000;
  * Gives each road the slightest bend that takes it past the fewest other places.
  * @param {World} world
  */
-export function bendRoads({ figures, maps, tangled }) {
-  const roads = maps.flatMap((map) => map.roads);
+export function bendRoads({ figures, maps }) {
+  const roads = maps.flatMap((map) => map.roads).filter((road) => road.charted);
   const poses = posesAt(figures.values(), 0);
   const places = [...poses.values()].filter(
     ({ figure }) => figure.fixed && figure.box && !figure.junction,
   );
-  if (tangled || roads.length * places.length > MOST_PAIRS) return;
+  if (roads.length * places.length > MOST_PAIRS) return;
   for (const road of roads) {
     const [from, to] = [road.a, road.b].map((end) => centre(/** @type {Pose} */ (poses.get(end))));
     const others = places.filter(

@@ -29,7 +29,7 @@ const TURNS = 60;
 export function layOutGraph(boxes, edges, gap, aspect) {
   const discs = boxes.map(toDisc);
   const meanRadius = discs.reduce((sum, disc) => sum + disc.radius, 0) / discs.length;
-  const unit = 2.3 * meanRadius + gap;
+  const unit = 2 * meanRadius + gap / 2;
   const pivots = choosePivots(boxes.length, edges);
   const along = (/** @type {number} */ pivot, /** @type {number} */ node) =>
     pivots[pivot % pivots.length].hops[node] * unit * 0.5;
@@ -48,7 +48,7 @@ export function layOutGraph(boxes, edges, gap, aspect) {
     .strength((spring) => 1 / spring.hops);
   d3.forceSimulation(discs).stop().alphaDecay(0.04).force("pull", pull).tick(120);
   turnToFit(discs);
-  separate(boxes, discs);
+  separate(boxes, discs, gap / 4);
   tighten(boxes, gap, aspect);
 }
 
@@ -84,7 +84,7 @@ function tighten(boxes, gap, aspect) {
  */
 export function makeRoom(loose, pinned) {
   const anchors = pinned.map(toDisc).map((disc) => ({ ...disc, fx: disc.x, fy: disc.y }));
-  separate([...loose, ...pinned], [...loose.map(toDisc), ...anchors]);
+  separate([...loose, ...pinned], [...loose.map(toDisc), ...anchors], CLEARANCE);
 }
 
 /**
@@ -161,10 +161,11 @@ function turnToFit(discs) {
  * Pushes discs apart, and puts each box where its disc ends up.
  * @param {Rect[]} boxes
  * @param {Disc[]} discs
+ * @param {number} clearance
  */
-function separate(boxes, discs) {
+function separate(boxes, discs, clearance) {
   const collide = d3
-    .forceCollide((/** @type {Disc} */ disc) => disc.radius + CLEARANCE)
+    .forceCollide((/** @type {Disc} */ disc) => disc.radius + clearance)
     .iterations(2);
   d3.forceSimulation(discs).stop().force("collide", collide).tick(50);
   boxes.forEach((box, node) => {

@@ -7,6 +7,12 @@ import { groupBy } from "./lookup.js";
 /** @import { RoadMap } from "./roads.js" */
 /** @import { World } from "./world.js" */
 
+const NOTES = {
+  all: "",
+  travelled: "Only the roads that the plan takes are drawn: point at a place for all of its own.",
+  none: "Too many roads to draw at once: point at a place to see its own.",
+};
+
 /**
  * @param {World} world
  * @param {Player} player
@@ -29,10 +35,7 @@ export function showLegend(world, player) {
   );
   const arrows = scene.arrows.map(({ name }) => element("span", "", `→ ${name}`));
   const roads = world.maps.map((map) => roadSwitch(map, player));
-  const notes = world.tangled
-    ? ["Too many roads to show at once: point at a place to see its own."]
-    : [];
-  const key = [...kinds, ...arrows, ...roads, ...notes.map((note) => element("em", "", note))];
+  const key = [...kinds, ...arrows, ...roads, element("em", "", NOTES[world.coverage])];
   byId("legend", HTMLElement).replaceChildren(...key);
 }
 

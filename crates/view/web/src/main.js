@@ -32,7 +32,8 @@ function start(data) {
   };
   const details = () => {
     const figure = stage.world.figures.get(player.selected ?? -1);
-    showDetails(player, figure && stage.poses.get(figure));
+    const pose = figure && stage.poses.get(figure);
+    showDetails(player, pose, pose ? stage.across(pose) : 0.5);
   };
   const lists = [goalList(player, reveal), planList(player)];
   player.renderers.push(

@@ -15,6 +15,8 @@ import { centre } from "./packing.js";
 
 /** More arrows than this are drawn faintly, so that the labels under them can be read. */
 const FEW_ARROWS = 6;
+/** With more journeys under way than this, only that of the figure in focus gets a line. */
+const FEW_JOURNEYS = 12;
 
 /**
  * Draws the roads that are open and wanted.
@@ -33,9 +35,14 @@ export function paintRoads(frame) {
     inFocus(road) || [road.a, road.b].some((end) => end.junction && onward.has(end));
   for (const map of world.maps) {
     const stressed = focus ? map.roads.filter(near) : [];
-    context.globalAlpha = world.tangled ? 0.35 : 1;
-    if (map.shown) strokeRoads(frame, map, map.roads, Math.max(1.5, 0.7 / scale), touched);
+    const thin = Math.max(1.5, 0.7 / scale);
+    const [charted, others] = [true, false].map((wanted) =>
+      map.roads.filter((road) => road.charted === wanted),
+    );
+    context.globalAlpha = 0.35;
+    if (map.shown) strokeRoads(frame, map, others, thin, touched);
     context.globalAlpha = 1;
+    if (map.shown || world.coverage !== "all") strokeRoads(frame, map, charted, thin, touched);
     strokeRoads(frame, map, stressed, Math.max(3, 2 / scale), touched);
   }
   return touched;
@@ -69,7 +76,11 @@ export function paintJourneys(frame) {
   const { context, poses, scale } = frame;
   setPen(context, ACTIVE, Math.max(2, 1 / scale), []);
   context.globalAlpha = 0.6;
-  for (const { journey } of poses.values()) if (journey) strokeArc(context, journey, true);
+  const travellers = [...poses.values()].filter((pose) => pose.journey);
+  for (const { figure, journey } of travellers) {
+    if (journey && (travellers.length <= FEW_JOURNEYS || figure === frame.focus))
+      strokeArc(context, journey, true);
+  }
   context.globalAlpha = 1;
 }
 

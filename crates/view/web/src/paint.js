@@ -38,7 +38,7 @@ const SIGN_SIZE = 10;
  * @returns {Pose[]} What was drawn, from the back to the front.
  */
 export function paintFrame(frame) {
-  const { context, world } = frame;
+  const { context } = frame;
   const inView = [...frame.poses.values()].filter((pose) => overlap(pose, frame.window));
   inView.sort((a, b) => a.layer - b.layer);
   const regions = inView.filter(({ figure }) => figure.region);
@@ -47,7 +47,7 @@ export function paintFrame(frame) {
   const touched = paintRoads(frame);
   context.setLineDash([]);
   const shown = inView.filter(
-    ({ figure }) => !figure.region && (!figure.junction || !world.tangled || touched.has(figure)),
+    ({ figure }) => !figure.region && (!figure.junction || touched.has(figure)),
   );
   for (const pose of shown) if (pose.figure.place) paintFigure(frame, pose);
   paintJourneys(frame);

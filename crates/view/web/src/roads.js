@@ -12,7 +12,15 @@ const ROAD_STYLES = [
   { color: "#9a72b8", dash: [9, 3, 2, 3] },
 ];
 
-/** @typedef {{a: Figure, b: Figure, forth: Link[], back: Link[]}} Road */
+/**
+ * @typedef {object} Road
+ * @property {Figure} a
+ * @property {Figure} b
+ * @property {Link[]} forth When it leads from `a` to `b`.
+ * @property {Link[]} back
+ * @property {boolean} travelled Something in the plan goes from one end to the other.
+ * @property {boolean} charted The layout has made room for it.
+ */
 
 /**
  * @typedef {object} RoadMap
@@ -20,7 +28,7 @@ const ROAD_STYLES = [
  * @property {string} color
  * @property {number[]} dash
  * @property {Road[]} roads
- * @property {boolean} shown If not, only the roads of the place in focus are drawn.
+ * @property {boolean} shown Whether to draw all its roads, rather than the fewer that are readable.
  */
 
 /**
@@ -29,15 +37,23 @@ const ROAD_STYLES = [
  * @returns {RoadMap[]}
  */
 export function makeRoadMaps(scene, figures) {
-  const ends = (/** @type {Link} */ { subject, target }) =>
+  const ends = (/** @type {{subject: number, target: number}} */ { subject, target }) =>
     Math.min(subject, target) * scene.objects.length + Math.max(subject, target);
+  const trips = new Set(
+    [...figures.values()].flatMap(({ seats }) =>
+      seats
+        .slice(1)
+        .map(({ host }, before) => ends({ subject: seats[before].host.id, target: host.id })),
+    ),
+  );
   return scene.roads.map(({ name, links }, index) => {
     const roads = [...groupBy(links, ends).values()].flatMap((both) => {
       const a = figures.get(both[0].subject);
       const b = figures.get(both[0].target);
       if (!a || !b || a === b) return [];
       const forth = both.filter((link) => link.subject === a.id);
-      return [{ a, b, forth, back: both.filter((link) => link.subject === b.id) }];
+      const back = both.filter((link) => link.subject === b.id);
+      return [{ a, b, forth, back, travelled: trips.has(ends(both[0])), charted: true }];
     });
     return { name, roads, shown: true, ...ROAD_STYLES[index % ROAD_STYLES.length] };
   });

@@ -100,6 +100,14 @@ export class Stage {
     this.#centreOn(centre(pose), Math.max(this.#view.k, 1));
   }
 
+  /**
+   * How far across the window a figure is: 0 at its left edge and 1 at its right.
+   * @param {Pose} pose
+   */
+  across(pose) {
+    return this.#view.applyX(centre(pose).x) / this.#canvas.clientWidth;
+  }
+
   render() {
     const { scene, time, selected } = this.#player;
     const { figures } = this.world;

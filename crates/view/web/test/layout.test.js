@@ -118,22 +118,25 @@ it("keeps what is at rest inside its host and clear of its neighbours", () => {
 });
 
 it("unfolds a grid of roads", () => {
-  const { maps, tangled } = buildWorld(traffic(64, grid(8)), MEDIUM);
-  assert.equal(tangled, false);
+  const { maps, coverage } = buildWorld(traffic(64, grid(8)), MEDIUM);
+  assert.equal(coverage, "all");
   const lengths = maps[0].roads.map(({ a, b }) =>
     Math.hypot(centre(a).x - centre(b).x, centre(a).y - centre(b).y),
   );
   assert.ok(Math.max(...lengths) < 3 * Math.min(...lengths));
 });
 
-it("leaves out roads that would be a hairball", () => {
+it("draws only the roads that are travelled, or none, if all would be a hairball", () => {
   const roll = dice(7);
   const roads = Array.from(
     { length: 160 },
     () => /** @type {[number, number]} */ ([roll(40), roll(40)]),
   );
-  const { maps, tangled } = buildWorld(traffic(40, roads), MEDIUM);
-  assert.deepEqual([tangled, maps[0].shown], [true, false]);
+  const scene = traffic(40, roads);
+  const { maps, coverage } = buildWorld(scene, MEDIUM);
+  assert.deepEqual([coverage, maps[0].shown], ["travelled", false]);
+  assert.ok(maps[0].roads.every((road) => road.charted === road.travelled));
+  assert.equal(buildWorld({ ...scene, stays: [] }, MEDIUM).coverage, "none");
 });
 
 it("does not count lines that share an end as crossing", () => {
