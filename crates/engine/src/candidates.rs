@@ -7,6 +7,7 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use talplan_tal::{ObjectId, OperatorId};
 
@@ -33,6 +34,8 @@ pub struct Candidates {
     pools: Vec<Pool>,
     /// The groups from which an action was taken out for the current tick only.
     thinned: Vec<Watch>,
+    /// The actions refused since anything last happened. Trying one may itself wake its group.
+    refused: FxHashSet<Action>,
 }
 
 struct Pool {
@@ -78,7 +81,7 @@ impl Engine<'_> {
                 continue;
             }
             let action = self.actions_of(operator, group).next_back()?;
-            if self.is_excluded(&action) {
+            if self.is_excluded(&action) || self.candidates.refused.contains(&action) {
                 self.take_out(operator, index);
                 continue;
             }
@@ -89,9 +92,13 @@ impl Engine<'_> {
             }
             let verdict = verdict.and_then(|()| self.start_filtered(operator, &action.args, None));
             match &verdict {
-                Ok(()) => self.eval.store.watches.expire(watch),
+                Ok(()) => {
+                    self.candidates.refused.clear();
+                    self.eval.store.watches.expire(watch);
+                }
                 Err(refusal) => {
                     self.note_refusal(refusal);
+                    self.candidates.refused.insert(action.clone());
                     self.take_out(operator, index);
                 }
             }
@@ -141,6 +148,7 @@ impl Engine<'_> {
 
     /// Brings back the actions that were taken out for the current tick.
     pub(crate) fn restore_candidates(&mut self) {
+        self.candidates.refused.clear();
         for watch in self.candidates.thinned.drain(..) {
             self.eval.store.watches.expire(watch);
         }

@@ -1,7 +1,7 @@
 //! The engine's state, and what a search can ask of it.
 
 use talplan_source::{Interrupt, Interrupted, Span};
-use talplan_tal::{Clock, DefineId, FluentId, ObjectId, Step, Tick};
+use talplan_tal::{Clock, DefineId, FluentId, ObjectId, Range, Step, Tick, Value};
 
 use crate::candidates::Candidates;
 use crate::checks::Checks;
@@ -100,6 +100,11 @@ impl<'p> Engine<'p> {
         self.eval.work
     }
 
+    /// Whether every action has ended.
+    pub fn is_idle(&self) -> bool {
+        self.timeline.makespan() < self.now() || self.timeline.steps.is_empty()
+    }
+
     pub fn step_count(&self) -> usize {
         self.timeline.steps.len()
     }
@@ -128,10 +133,16 @@ impl<'p> Engine<'p> {
         if narrative.metric.as_ref().is_some_and(|metric| metric.maximize) { -value } else { value }
     }
 
-    /// A changing fluent's value once the actions chosen so far have ended: 1 or 0 for a truth,
-    /// an object's number, or NaN if it is undefined. `None` for a fluent that never changes.
-    pub fn committed_value(&mut self, fluent: FluentId, args: &[ObjectId]) -> Option<f64> {
+    /// A changing fluent's value once the actions chosen so far have ended. `None` if it is
+    /// undefined, or never changes.
+    pub fn committed_value(&mut self, fluent: FluentId, args: &[ObjectId]) -> Option<Value> {
         let cell = self.eval.store.cell(self.program.table_of[fluent.index()]?, args)?;
-        Some(self.eval.store.value(cell, Layer::Committed))
+        match (self.program.narrative[fluent].range, self.eval.store.value(cell, Layer::Committed))
+        {
+            (_, value) if value.is_nan() => None,
+            (Range::Boolean, value) => Some(Value::Bool(value == 1.0)),
+            (Range::Object(_), value) => Some(Value::Object(ObjectId(value as u32))),
+            (Range::Real | Range::Bounded(_), value) => Some(Value::Number(value)),
+        }
     }
 }

@@ -1,7 +1,14 @@
 //! Internal to `talplan`, with no stable API: the searches and how they share the machine.
 
+mod frontier;
+mod guided;
+mod race;
+mod reasons;
 mod request;
+mod rulebook;
+mod runners;
 mod solve;
+mod timing;
 
 pub use request::*;
 pub use solve::solve;

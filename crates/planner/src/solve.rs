@@ -1,90 +1,274 @@
-//! Runs the searches that a request calls for.
+//! Decides which searches run, and when the hints give way.
+//!
+//! With rules, depth-first search goes first and alone, and nothing is grounded. If it wanders or
+//! keeps backtracking, best-first search under the same rules takes over, and races the searches
+//! of the ground task. Their plans count if they obey the rules. One that breaks only hints is held
+//! back until the searches that follow the hints have given up.
 
+use std::borrow::Cow;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Instant;
 
-use talplan_engine::{Engine, Halt, MAX_RECURSION, Mode, Program};
+use talplan_engine::Mode;
+use talplan_heuristic::{Config, Refusal, Task};
 use talplan_improve::clean_up;
 use talplan_tal::{Narrative, Step, Strength};
 
-use crate::*;
+use crate::guided::Guided;
+use crate::race::{MILLISECOND, News, Obeys, Race, Tally};
+use crate::rulebook::Rulebook;
+use crate::runners::{Diver, Unruled};
+use crate::{Ending, Observer, Options, Outcome, Search, Statistics, reasons};
+
+/// How long depth-first search may backtrack before grounding is worth its price.
+const PATIENCE_ALONE: u64 = 150 * MILLISECOND;
+/// How long best-first search follows the rules before the searches that ignore them join in.
+const HEAD_START: u64 = 150 * MILLISECOND;
+/// How long a search may go without progress when the hints can still be dropped, and after that.
+const PATIENCE_WITH_HINTS: u64 = 1000 * MILLISECOND;
+const PATIENCE: u64 = 4000 * MILLISECOND;
 
 pub fn solve(narrative: &Narrative, options: &Options, observer: &dyn Observer) -> Outcome {
-    let mut statistics = Statistics { search: "depth-first", ..Statistics::default() };
-    let mut ending = depth_first(narrative, options, observer, &mut statistics);
-    let hints_dropped =
-        matches!(ending, Ending::NoPlan(_)) && narrative.has_rules_of(Strength::Hint);
-    if hints_dropped {
-        observer.notice("the hints leave no plan, so the search goes on without them");
-        ending = depth_first(&narrative.without_hints(), options, observer, &mut statistics);
-    }
+    let began = Instant::now();
+    let statistics = Statistics::default();
+    let mut run = Run { narrative, options, observer, statistics, hints_dropped: false };
+    let ending = run.first_plan().break_value();
+    let ending = ending.unwrap_or_else(|| reasons::gave_up(narrative, false));
+    let Run { mut statistics, hints_dropped, .. } = run;
+    statistics.searching = began.elapsed().saturating_sub(statistics.compile + statistics.clean_up);
     Outcome { ending, hints_dropped, statistics }
 }
 
-fn depth_first(
-    narrative: &Narrative,
-    options: &Options,
-    observer: &dyn Observer,
-    statistics: &mut Statistics,
-) -> Ending {
-    for mode in [Mode::Greedy, Mode::Exact] {
-        let began = Instant::now();
-        let program = Program::compile(narrative, mode);
-        let Ok(engine) = Engine::new(&program, options.sequential, options.interrupt.clone())
-        else {
-            break;
-        };
-        statistics.compile += began.elapsed();
-        let (began, mut search) = (Instant::now(), DepthFirst::new(engine));
-        let ending = loop {
-            let made = search.step();
-            match (search.engine().halted(), made) {
-                (Some(Halt::Interrupted(reason)), _) => break Some(Ending::Interrupted(reason)),
-                (Some(Halt::TooDeep(id)), _) => {
-                    let text = format!(
-                        "`{}` nests more than {MAX_RECURSION} calls deep",
-                        narrative[id].name
-                    );
-                    break Some(Ending::Refused(Reason { text, span: Some(narrative[id].span) }));
-                }
-                (Some(Halt::Unsupported(span, reason)), _) => {
-                    break Some(Ending::Refused(Reason { text: reason.into(), span: Some(span) }));
-                }
-                (None, Move::Solved) => {
-                    let plan = search.engine().plan();
-                    match offer(narrative, plan, options, observer, statistics) {
-                        Some(plan) => break Some(Ending::Plan(plan)),
-                        None => _ = search.backtrack(),
-                    }
-                }
-                (None, Move::Exhausted(_)) => break None,
-                (None, _) => {}
-            }
-        };
-        statistics.searching += began.elapsed();
-        statistics.nodes += search.nodes;
-        statistics.backtracks += search.backtracks;
-        if let Some(ending) = ending {
-            return ending;
-        }
-    }
-    Ending::NoPlan(Reason { text: "the search found no plan under these rules".into(), span: None })
+struct Run<'a> {
+    narrative: &'a Narrative,
+    options: &'a Options,
+    observer: &'a dyn Observer,
+    statistics: Statistics,
+    hints_dropped: bool,
 }
 
-/// The plan cleaned up, or as it was found, whichever the observer accepts first.
-fn offer(
-    narrative: &Narrative,
-    found: Vec<Step>,
-    options: &Options,
-    observer: &dyn Observer,
-    statistics: &mut Statistics,
-) -> Option<Vec<Step>> {
-    if options.search != Search::DepthFirst {
+/// The rules with the hints, and without them.
+struct Rules<'a, 'n> {
+    all: &'a Rulebook<'n>,
+    controls: &'a Rulebook<'n>,
+    has_hints: bool,
+}
+
+impl Run<'_> {
+    fn first_plan(&mut self) -> ControlFlow<Ending> {
+        let narrative = self.narrative;
+        let all = Rulebook::new(narrative, self.options);
+        let is_advised = narrative.has_rules() || narrative.has_preferences();
+        let has_hints = narrative.has_rules_of(Strength::Hint);
+        let dived = match self.options.search {
+            Search::Auto if is_advised => self.dive(&all, Obeys::Everything),
+            Search::DepthFirst => self.dive(&all, Obeys::Everything),
+            _ => Continue(()),
+        };
+        self.statistics.compile = all.compile_time();
+        dived?;
+        let bare = if has_hints {
+            Cow::Owned(narrative.without_hints())
+        } else {
+            Cow::Borrowed(narrative)
+        };
+        let controls = Rulebook::new(&bare, self.options);
+        let rules =
+            Rules { all: &all, controls: if has_hints { &controls } else { &all }, has_hints };
+        let ending = match self.options.search {
+            Search::DepthFirst if has_hints => self.drop_hints().dive(&controls, Obeys::Controls),
+            Search::DepthFirst => Continue(()),
+            _ => self.hybrid(&rules, is_advised),
+        };
+        self.statistics.compile += controls.compile_time();
+        ending
+    }
+
+    /// Depth-first search alone. Only as the sole search does it go on however it fares.
+    fn dive(&mut self, rules: &Rulebook, obeys: Obeys) -> ControlFlow<Ending> {
+        let is_sole = self.options.search == Search::DepthFirst;
+        for mode in [Mode::Greedy].into_iter().chain(is_sole.then_some(Mode::Exact)) {
+            let engine = match rules.engine(mode) {
+                Ok(engine) => engine,
+                Err(_) if rules.narrative.has_rules_of(Strength::Hint) => break,
+                Err(refusal) => return Break(reasons::broken_at_first(rules.narrative, &refusal)),
+            };
+            let mut race = Race::new(false);
+            race.enter(
+                0,
+                obeys,
+                match mode {
+                    _ if !is_sole => Diver::new(engine, PATIENCE_ALONE).with_compass(),
+                    Mode::Greedy if !rules.narrative.has_rules_of(Strength::Hint) => {
+                        Diver::new(engine, u64::MAX)
+                    }
+                    _ => Diver::new(engine, PATIENCE),
+                },
+            );
+            let ending = self.hear(&mut race, None, &mut None, |race| race.is_running(obeys));
+            self.count(race.tally());
+            ending?;
+        }
+        Continue(())
+    }
+
+    fn hybrid(&mut self, rules: &Rules, is_advised: bool) -> ControlFlow<Ending> {
         let began = Instant::now();
-        let cleaned = clean_up(narrative, found.clone(), options.sequential, &options.interrupt);
-        statistics.clean_up += began.elapsed();
-        if cleaned != found && observer.plan(&cleaned) {
-            return Some(cleaned);
+        let grounded = talplan_heuristic::ground(rules.controls.narrative, &self.options.interrupt);
+        self.statistics.compile += began.elapsed();
+        match grounded {
+            Err(Refusal::Interrupted(reason)) => return Break(Ending::Interrupted(reason)),
+            Err(Refusal::TooLarge) => self.observer.notice(reasons::TOO_LARGE),
+            Ok(_) | Err(Refusal::Shape { .. }) => {}
+        }
+        let mut race = Race::new(self.options.threads != 1);
+        let ending = self.race(&mut race, rules, grounded.as_ref().ok(), is_advised);
+        self.count(race.tally());
+        ending?;
+        Break(reasons::gave_up(self.narrative, matches!(grounded, Err(Refusal::TooLarge))))
+    }
+
+    fn race<'r>(
+        &mut self,
+        race: &mut Race<'r>,
+        rules: &Rules<'r, '_>,
+        task: Option<&'r Task>,
+        is_advised: bool,
+    ) -> ControlFlow<Ending> {
+        let mut held_back = None;
+        let has_controls = self.narrative.has_rules_of(Strength::Control);
+        let ruled = if rules.has_hints { Obeys::Everything } else { Obeys::Controls };
+        if is_advised || task.is_none() {
+            self.enter_ruled(race, rules.all, ruled, task)?;
+            self.hear(race, Some(rules), &mut held_back, |race| {
+                race.work < HEAD_START && race.is_running(ruled)
+            })?;
+        }
+        let config =
+            Config { seed: self.options.seed, sequential: self.options.sequential, bound: None };
+        let searches =
+            task.into_iter().flat_map(|task| talplan_heuristic::portfolio(task, &config));
+        for (search, lane) in searches.zip(if is_advised { [1, 1] } else { [0, 1] }) {
+            race.enter(
+                lane,
+                Obeys::Nothing,
+                Unruled { search, interrupt: self.options.interrupt.clone() },
+            );
+        }
+        if rules.has_hints {
+            self.hear(race, Some(rules), &mut held_back, |race| {
+                race.is_running(Obeys::Everything)
+            })?;
+            if let Some(plan) = held_back.take() {
+                self.drop_hints().offer(plan)?;
+            }
+            if has_controls || task.is_none() {
+                self.enter_ruled(race, rules.controls, Obeys::Controls, task)?;
+            }
+        }
+        // The ground searches could go on for ever finding plans that a `#control` forbids, so
+        // under one they get only a little longer than the searches that obey it.
+        let rules = Rules { has_hints: false, ..*rules };
+        self.hear(race, Some(&rules), &mut None, |race| race.is_running(Obeys::Controls))?;
+        let limit = if has_controls { 2 * race.work + PATIENCE / 4 } else { u64::MAX };
+        self.hear(race, Some(&rules), &mut None, |race| {
+            race.work < limit && race.is_running(Obeys::Nothing)
+        })
+    }
+
+    fn enter_ruled<'r>(
+        &mut self,
+        race: &mut Race<'r>,
+        rules: &'r Rulebook,
+        obeys: Obeys,
+        task: Option<&'r Task>,
+    ) -> ControlFlow<Ending> {
+        let patience = if obeys == Obeys::Everything { PATIENCE_WITH_HINTS } else { PATIENCE };
+        match (rules.engine(Mode::Greedy), rules.engine(Mode::Exact)) {
+            (Ok(greedy), Ok(exact)) => {
+                // Only exact judging finds the plans in which actions are allowed only together.
+                if rules.narrative.has_rules() || task.is_none() {
+                    race.enter(1, obeys, Guided::new(exact, task, patience / 4, self.options.seed));
+                }
+                race.enter(0, obeys, Guided::new(greedy, task, patience, self.options.seed));
+                Continue(())
+            }
+            (Err(_), _) | (_, Err(_)) if obeys == Obeys::Everything => Continue(()),
+            (Err(refusal), _) | (_, Err(refusal)) => {
+                Break(reasons::broken_at_first(rules.narrative, &refusal))
+            }
         }
     }
-    observer.plan(&found).then_some(found)
+
+    /// Runs the race for as long as `goes_on` says, or until it brings the run to its end.
+    fn hear(
+        &mut self,
+        race: &mut Race,
+        rules: Option<&Rules>,
+        held_back: &mut Option<Vec<Step>>,
+        goes_on: impl Fn(&Race) -> bool,
+    ) -> ControlFlow<Ending> {
+        while goes_on(race) {
+            let Some((obeys, name, news)) = race.next() else {
+                let Tally { name, nodes, .. } = race.tally();
+                self.observer.progress(name, self.statistics.nodes + nodes);
+                continue;
+            };
+            self.statistics.search = name;
+            match (news, rules) {
+                (News::GaveUp, _) => {}
+                (News::Unsolvable(goal), _) => {
+                    return Break(reasons::unsolvable(self.narrative, goal));
+                }
+                (News::Halted(halt), _) => {
+                    if let Some(plan) = held_back.take() {
+                        self.drop_hints().offer(plan)?;
+                    }
+                    return Break(reasons::halted(self.narrative, halt));
+                }
+                (News::Plan(plan), Some(rules)) if obeys != Obeys::Everything => {
+                    if let Some(plan) = rules.all.admit(&plan) {
+                        self.offer(plan)?;
+                    } else if held_back.is_none() {
+                        *held_back = if obeys == Obeys::Controls {
+                            Some(plan)
+                        } else {
+                            rules.controls.admit(&plan)
+                        };
+                        if let Some(plan) = held_back.take_if(|_| !rules.has_hints) {
+                            self.drop_hints().offer(plan)?;
+                        }
+                    }
+                }
+                (News::Plan(plan), _) => self.offer(plan)?,
+            }
+        }
+        Continue(())
+    }
+
+    fn drop_hints(&mut self) -> &mut Self {
+        if !std::mem::replace(&mut self.hints_dropped, true) {
+            self.observer.notice(reasons::HINTS_DROPPED);
+        }
+        self
+    }
+
+    /// Ends the run with the plan cleaned up, or as it was found, if the observer accepts either.
+    fn offer(&mut self, found: Vec<Step>) -> ControlFlow<Ending> {
+        let Options { search, sequential, interrupt, .. } = self.options;
+        if *search != Search::DepthFirst {
+            let began = Instant::now();
+            let cleaned = clean_up(self.narrative, found.clone(), *sequential, interrupt);
+            self.statistics.clean_up += began.elapsed();
+            if cleaned != found && self.observer.plan(&cleaned) {
+                return Break(Ending::Plan(cleaned));
+            }
+        }
+        if self.observer.plan(&found) { Break(Ending::Plan(found)) } else { Continue(()) }
+    }
+
+    fn count(&mut self, tally: Tally) {
+        self.statistics.nodes += tally.nodes;
+        self.statistics.backtracks += tally.backtracks;
+    }
 }

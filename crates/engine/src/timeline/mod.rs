@@ -33,8 +33,8 @@ pub struct Timeline {
     /// A tick at which an action was refused that may fit at the next one.
     pub retry_after: Option<Tick>,
     trail: Vec<Undo>,
-    /// Of the current and the next state.
-    hashes: [u64; 2],
+    /// Of the state in each layer.
+    hashes: [u64; 3],
     /// The sum of the events' hashes, and of each times its tick.
     agenda_hash: (u64, u64),
     /// Room for the reads and writes of a happening.
@@ -173,6 +173,11 @@ impl Engine<'_> {
         mix(mix(hashes[0], hashes[1]), mix(agenda, if dated { now + 1 } else { 0 }))
     }
 
+    /// A hash of the state in which the actions chosen so far will leave the world.
+    pub fn committed_signature(&self) -> u64 {
+        self.timeline.hashes[Layer::Committed as usize]
+    }
+
     fn set(&mut self, cell: CellId, layer: Layer, value: f64) {
         let before = self.eval.store.value(cell, layer);
         if !same(before, value) {
@@ -183,7 +188,7 @@ impl Engine<'_> {
 
     fn overwrite(&mut self, cell: CellId, layer: Layer, value: f64) {
         let store = &mut self.eval.store;
-        if layer != Layer::Committed && !self.program.live[store[cell].table as usize].account {
+        if !self.program.live[store[cell].table as usize].account {
             let place = u64::from(store[cell].table) << 32 | u64::from(store[cell].row);
             let hash = |value: f64| mix(place, (value + 0.0).to_bits());
             self.timeline.hashes[layer as usize] ^= hash(store.value(cell, layer)) ^ hash(value);
