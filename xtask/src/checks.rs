@@ -25,6 +25,7 @@ pub fn test() -> Result<()> {
 pub fn lint() -> Result<()> {
     run(&mut cargo("fmt --all --check"))?;
     run(&mut cargo("clippy --workspace --all-targets -- -D warnings"))?;
+    run(&mut cargo("package --quiet --workspace --no-verify --allow-dirty"))?;
     if let Some(bin) = available("the Python lints", tools::python()) {
         run(command(bin.join("ruff")).args(["format", "--check", "python"]))?;
         run(command(bin.join("ruff")).args(["check", "python"]))?;
