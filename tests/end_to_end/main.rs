@@ -1,0 +1,15 @@
+//! The `talplan` program as its users meet it. One binary, because linking is the slow part.
+
+mod callers;
+mod cases;
+mod commands;
+mod competition;
+mod exit_codes;
+mod json;
+mod library;
+#[cfg(unix)]
+mod limits;
+#[cfg(target_os = "linux")]
+mod output;
+mod support;
+mod warehouse;
