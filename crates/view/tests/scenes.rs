@@ -341,3 +341,14 @@ fn a_level_is_not_taken_for_cargo_nor_a_complete_graph_for_roads() {
     "#]],
     );
 }
+
+#[test]
+fn each_bundled_pack_includes_its_view() {
+    let rules = testkit::root().join("tal-rules");
+    for entry in std::fs::read_dir(rules.join("views")).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        if let Ok(pack) = std::fs::read_to_string(rules.join(&name)) {
+            assert!(pack.contains(&format!("#include \"views/{name}\"")), "{name}");
+        }
+    }
+}

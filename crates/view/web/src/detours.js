@@ -2,7 +2,7 @@
 
 import { beside, onCurve } from "./geometry.js";
 import { posesAt } from "./motion.js";
-import { centre } from "./packing.js";
+import { bounds, centre } from "./packing.js";
 
 /** @import { Figure } from "./figures.js" */
 /** @import { Pose } from "./motion.js" */
@@ -17,10 +17,12 @@ const VERGE = 7;
 const MOST_PAIRS = 60_000;
 
 /**
- * Gives each road the slightest bend that takes it past the fewest other places.
+ * Gives each road the slightest bend that takes it past the fewest other places, and widens
+ * the world's extent to hold it.
  * @param {World} world
  */
-export function bendRoads({ figures, maps }) {
+export function bendRoads(world) {
+  const { figures, maps } = world;
   const roads = maps.flatMap((map) => map.roads).filter((road) => road.charted);
   const poses = posesAt(figures.values(), 0);
   const places = [...poses.values()].filter(
@@ -43,6 +45,8 @@ export function bendRoads({ figures, maps }) {
       road.b.bends.set(road.a, -bend);
       if (hits === 0) break;
     }
+    const apex = beside(from, to, road.a.bends.get(road.b) ?? 0);
+    world.extent = bounds([world.extent, { ...apex, width: 0, height: 0 }]);
   }
 }
 

@@ -50,7 +50,8 @@ export class Gantt {
   load() {
     const { scene } = this.#player;
     const rows = scene.rows.map((row) => ({ row, lanes: intoLanes(scene, row) }));
-    rows.sort((a, b) => compareNames(a.row.label, b.row.label));
+    const rank = (/** @type {Row} */ row) => Number(row.object === null);
+    rows.sort((a, b) => rank(a.row) - rank(b.row) || compareNames(a.row.label, b.row.label));
     const tallest = Math.round(window.innerHeight * TALLEST_CHART);
     const roomy = rows.reduce((sum, { lanes }) => sum + lanes.length * LANE, 0) <= tallest;
     this.#laterLane = roomy ? LANE : THIN_LANE;

@@ -16,6 +16,10 @@ const READABLE = 7.5;
 const LARGEST_LABEL = 17;
 /** The size in pixels of the names of places once their headings are too small. */
 const SIGN_SIZE = 10;
+/** With more places in view than this, their names would bury the map. */
+const MOST_SIGNS = 300;
+/** However far away, a figure is this many pixels across. */
+const SPECK = 3;
 
 /**
  * @typedef {object} Frame
@@ -88,8 +92,9 @@ function paintFigure(frame, pose) {
     if (stress || !figure.junction) context.stroke();
     paintLabel(frame, pose);
   } else {
-    context.fillRect(x, y, width, height);
-    context.strokeRect(x, y, width, height);
+    const [across, down] = [width, height].map((length) => Math.max(length, SPECK / scale));
+    context.fillRect(x, y, across, down);
+    context.strokeRect(x, y, across, down);
   }
   const met = frame.goalsMet.get(figure.id);
   if (met !== undefined) paintBadge(frame, pose, met);
@@ -179,7 +184,7 @@ function paintSigns({ context, scale, selected }, poses) {
   context.lineWidth = 3 / scale;
   /** @type {Rect[]} */
   const taken = [];
-  for (const { figure, ...box } of [...first, ...named]) {
+  for (const { figure, ...box } of [...first, ...(named.length <= MOST_SIGNS ? named : [])]) {
     const letters = context.measureText(figure.name).width + size / 3;
     const [x, y] = [box.x + box.width / 2, box.y - size * 0.35];
     const sign = { x: x - letters / 2, y: y - size * 0.6, width: letters, height: size * 1.2 };
