@@ -78,12 +78,16 @@ impl<'p> Evaluator<'p> {
         let ended = loop {
             let Some((step, rest)) = steps.split_first() else { break found(self) };
             let reads = self.reads.len();
-            let passed = match step {
-                JoinStep::Test(cond) => self.holds(cond),
+            match step {
+                JoinStep::Test(cond) if self.holds(cond) => self.support_with(reads),
+                JoinStep::Test(_) => break false,
                 JoinStep::Bind(slot, sort, obj) => {
                     let object = self.object(obj);
                     self.bind(*slot, object);
-                    self.program.ranks[sort.index()].contains(object)
+                    // What gave this object also ruled out every other, so its reads stay.
+                    self.support.extend_from_slice(&self.reads[reads..]);
+                    break self.program.ranks[sort.index()].contains(object)
+                        && self.join(rest, found);
                 }
                 JoinStep::Each(slot, sort) => {
                     let members = &self.program.narrative[*sort].members;
@@ -95,11 +99,7 @@ impl<'p> Evaluator<'p> {
                         .iter()
                         .any(|branch| self.join(branch, &mut |this| this.join(rest, found)));
                 }
-            };
-            if !passed {
-                break false;
             }
-            self.support_with(reads);
             steps = rest;
         };
         self.support.truncate(support);
