@@ -34,6 +34,8 @@ struct State {
     /// Those that have been shown.
     warnings: Vec<Diagnostic>,
     work: Statistics,
+    /// When the task was loaded.
+    loaded: Option<Instant>,
     best: Option<Plan>,
     signal: Option<i32>,
 }
@@ -53,6 +55,7 @@ impl Session {
             rules: None,
             warnings: Vec::new(),
             work: Statistics::default(),
+            loaded: None,
             best: None,
             signal: None,
         };
@@ -77,6 +80,7 @@ impl Session {
         state.show(task.warnings());
         state.rules = task.rules().map(String::from);
         state.work = task.statistics().clone();
+        state.loaded = Some(Instant::now());
         Ok(task)
     }
 
@@ -123,10 +127,13 @@ impl Session {
     /// Ends a run whose work has not stopped, with the best plan so far.
     pub fn abandon(&self, reason: Interrupted) -> ! {
         let mut state = self.state();
-        let answer = state.best.take().map_or_else(
-            || Answer { statistics: state.work.clone(), ..internals::interrupted(reason).into() },
-            Answer::from,
-        );
+        let mut answer = match state.best.take() {
+            Some(best) => Answer::from(best),
+            None => internals::interrupted(reason).into(),
+        };
+        // The search has not said how its time was divided.
+        state.work.search = state.loaded.map(|loaded| loaded.elapsed()).unwrap_or_default();
+        answer.statistics = state.work.clone();
         self.deliver(answer, state)
     }
 

@@ -60,14 +60,14 @@ pub fn check(ways: &[Way]) -> Result<()> {
     Ok(())
 }
 
-/// One folder for all the builds, so that other people's crates are compiled once.
-fn build_folder() -> PathBuf {
-    root().join("target/install-check")
+/// A new one for each way. Cargo would take what it built from another copy of the sources as fresh.
+fn build_folder(prefix: &Path) -> PathBuf {
+    prefix.with_file_name("build")
 }
 
 fn cargo_install(prefix: &Path) -> Command {
     let mut install = cargo("install --quiet --root");
-    install.arg(prefix).env("CARGO_TARGET_DIR", build_folder());
+    install.arg(prefix).env("CARGO_TARGET_DIR", build_folder(prefix));
     install
 }
 
@@ -100,7 +100,7 @@ fn from_wheel(scratch: &Path, prefix: &Path) -> Result<()> {
     let wheels = scratch.join("wheels");
     let mut maturin = command(tools::python()?.join("maturin"));
     maturin.args(["build", "--quiet", "--release", "--out"]).arg(&wheels);
-    run(maturin.env("CARGO_TARGET_DIR", build_folder()))?;
+    run(maturin.env("CARGO_TARGET_DIR", build_folder(prefix)))?;
     let wheel = fs::read_dir(wheels)?.next().context("maturin built no wheel")??.path();
     run(command("python3").args(["-m", "venv"]).arg(prefix))?;
     let requirement = format!("{}[up]", wheel.display());

@@ -16,7 +16,7 @@ pub fn compare(runner: &Runner) -> Result<Table> {
     let sets = rule_sets()?;
     for variant in runner.variants(Suite::Article) {
         let own: Vec<_> =
-            sets.iter().filter(|set| variant_for(set, &all) == variant.name).collect();
+            sets.iter().filter(|set| variant_for(set, &all) == Some(&variant.name)).collect();
         if own.is_empty() {
             continue;
         }
@@ -42,13 +42,14 @@ fn rule_sets() -> Result<Vec<String>> {
     Ok(sets)
 }
 
-/// The hand-coded variant that a rule set's name begins with, or else its domain's STRIPS one.
-fn variant_for(set: &str, variants: &[Variant]) -> String {
-    let stems = variants.iter().filter_map(|variant| variant.name.strip_suffix("-hand-coded"));
-    match stems.filter(|stem| set.starts_with(stem)).max_by_key(|stem| stem.len()) {
-        Some(stem) => format!("{stem}-hand-coded"),
-        None => format!("{}-strips-hand-coded", set.split('-').next().unwrap_or(set)),
-    }
+/// The variant whose name, less its track, is the longest start of a rule set's name. A set that
+/// names only its domain is for STRIPS.
+fn variant_for<'a>(set: &str, variants: &'a [Variant]) -> Option<&'a str> {
+    let stem = |name: &'a str| name.trim_end_matches("-hand-coded").trim_end_matches("-typed");
+    let names = || variants.iter().filter(|it| Suite::Article.covers(it)).map(|it| &*it.name);
+    let strips = format!("{}-strips", set.split('-').next().unwrap_or(set));
+    let named = names().filter(|name| set.starts_with(stem(name)));
+    named.max_by_key(|name| name.len()).or_else(|| names().find(|name| stem(name) == strips))
 }
 
 fn row(name: String, records: &[Record], pack: &[Record]) -> [String; 7] {

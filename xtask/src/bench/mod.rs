@@ -137,6 +137,7 @@ impl Suite {
         let automatic = variant.name.ends_with("-automatic");
         match self {
             Suite::Automatic => automatic || variant.year == 2000,
+            Suite::Article if variant.year == 2000 => true,
             Suite::NoRules2002 | Suite::QualityAutomatic => automatic,
             Suite::NoRulesLater => {
                 variant.year > 2002 && variant.name != "storage-time-constraints"
