@@ -11,7 +11,8 @@ use crate::tools;
 
 pub fn test() -> Result<()> {
     run(&mut cargo("test --workspace --no-fail-fast"))?;
-    let binary = shell::build("debug")?;
+    // The end-to-end tests have had it built.
+    let binary = shell::binary("debug");
     if let Some(bin) = available("the Python tests", tools::python()) {
         let mut pytest = command(bin.join("pytest"));
         run(pytest.args(["--quiet", "-rs", "python"]).env("TALPLAN_BINARY", &binary))?;

@@ -36,10 +36,13 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// Builds `talplan` in the profile `debug` or `release`, and returns its path.
-pub fn build(profile: &str) -> Result<PathBuf> {
-    let mut build = cargo("build --package talplan --bin talplan");
-    run(build.args((profile == "release").then_some("--release")))?;
+/// Where Cargo puts `talplan` in the profile `debug` or `release`.
+pub fn binary(profile: &str) -> PathBuf {
     let target = std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into());
-    Ok(testkit::root().join(target).join(profile).join("talplan"))
+    testkit::root().join(target).join(profile).join("talplan")
+}
+
+pub fn release_build() -> Result<PathBuf> {
+    run(&mut cargo("build --release --package talplan --bin talplan"))?;
+    Ok(binary("release"))
 }

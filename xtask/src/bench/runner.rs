@@ -113,7 +113,7 @@ impl<'a> Runner<'a> {
             options,
             ipc: Ipc::find().map_err(Error::msg)?,
             val: Val::install().map_err(Error::msg)?,
-            binary: options.binary.clone().map_or_else(|| shell::build("release"), Ok)?,
+            binary: options.binary.clone().map_or_else(shell::release_build, Ok)?,
             folder: PathBuf::new(),
             faults: Mutex::default(),
         })
