@@ -88,7 +88,13 @@ function travel(pose, next, left, goal, share) {
   pose.journey = arcBetween(outline(left), outline(goal), left.figure.bends.get(goal.figure));
   const driven = Math.min(Math.max((share - DRIVEWAY) / (1 - 2 * DRIVEWAY), 0), 1);
   const { x, y } = onCurve(pose.journey, driven);
-  const onRoad = { x: x - pose.width / 2, y: y - pose.height / 2 };
+  // Traffic keeps to the right, so that figures which meet do not hide each other.
+  const { from, to } = pose.journey;
+  const heading = Math.atan2(to.y - from.y, to.x - from.x);
+  const onRoad = {
+    x: x - (pose.width / 2) * (1 + Math.sin(heading)),
+    y: y - (pose.height / 2) * (1 - Math.cos(heading)),
+  };
   const away = Math.min(Math.min(share, 1 - share) / DRIVEWAY, 1);
   Object.assign(pose, between(share < 0.5 ? pose : arrival, onRoad, away));
 }
