@@ -34,7 +34,7 @@ impl<'t> Estimator<'t> {
         self.preferred.clear();
         let tried = if task.traits.durative { 2 } else { 1 };
         for (grain, relaxation) in &mut self.relaxations[..tried] {
-            let weighting = Weighting { price: 1.0, noise: 0.0 };
+            let weighting = Weighting { price: 1.0, ..Weighting::PLAIN };
             let relaxation = relaxation.get_or_insert_with(|| {
                 Relaxation::new(task, *grain, weighting, &mut fastrand::Rng::with_seed(0))
             });

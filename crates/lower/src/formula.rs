@@ -76,7 +76,7 @@ impl<'s, 't> Scope<'s, 't> {
             }
             ConditionKind::Not(inner) => match &inner.kind {
                 ConditionKind::Compare(own, left, right) => {
-                    self.compare(comparison(*own).opposite(), left, right, positive)
+                    self.negated_compare(comparison(*own), left, right, positive)
                 }
                 _ => not(self.formula(inner, !positive)),
             },
@@ -111,6 +111,22 @@ impl<'s, 't> Scope<'s, 't> {
         } else {
             not(Formula::Compare(comparison.opposite(), self.expr(left), self.expr(right)))
         }
+    }
+
+    /// The negation stays, since VAL's slack makes `(not (> x 5))` stricter than `(<= x 5)`, and a
+    /// search that is to satisfy both readings must be able to tell them apart.
+    fn negated_compare(
+        &self,
+        comparison: Comparison,
+        left: &pddl::Expr,
+        right: &pddl::Expr,
+        positive: bool,
+    ) -> Formula {
+        let risky =
+            [left, right].into_iter().filter(|side| positive && self.may_be_undefined(side));
+        let mut parts: Vec<_> = risky.map(|side| Formula::Defined(self.expr(side))).collect();
+        parts.push(not(Formula::Compare(comparison, self.expr(left), self.expr(right))));
+        all(parts)
     }
 
     /// A formula that always holds, and serves only to read what a condition mentions.

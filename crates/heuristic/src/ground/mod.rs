@@ -16,7 +16,7 @@ mod timed;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use talplan_source::{Interrupt, Interrupted, Span};
-use talplan_tal::Narrative;
+use talplan_tal::{Metric, Narrative};
 
 use crate::task::*;
 use action::Template;
@@ -68,6 +68,7 @@ pub fn ground(narrative: &Narrative, interrupt: &Interrupt) -> Result<Task, Refu
         timers: FxHashMap::default(),
         traits: Traits::default(),
         views: Default::default(),
+        pairs: Default::default(),
     };
     prune::prune(&mut task);
     interrupt.check().map_err(Refusal::Interrupted)?;
@@ -125,15 +126,14 @@ fn goal(tables: &mut Tables, reads: &mut FxHashSet<VariableId>) -> Vec<(Fact, Op
     facts
 }
 
+fn plain_metric(narrative: &Narrative) -> Option<&Metric> {
+    let metric = narrative.metric.as_ref();
+    metric.filter(|metric| shape::is_plain(narrative, &metric.vars, metric.expr.node()))
+}
+
 /// The metric, as something to minimise. Total time stands in for one that PDDL cannot state.
 fn cost(tables: &mut Tables, reads: &mut FxHashSet<VariableId>) -> Expr {
-    let narrative = tables.narrative;
-    let metric = narrative.metric.as_ref();
-    let Some(metric) =
-        metric.filter(|metric| shape::is_plain(narrative, &metric.vars, metric.expr.node()))
-    else {
-        return Expr::Elapsed;
-    };
+    let Some(metric) = plain_metric(tables.narrative) else { return Expr::Elapsed };
     let mut scope = Scope::new(&metric.vars);
     Mentions::new(tables, [metric.expr.node()])
         .for_each(tables, &mut scope, |variable| _ = reads.insert(variable));
@@ -161,6 +161,7 @@ fn traits(narrative: &Narrative, task: &Task) -> Traits {
     let is_negated = |compound: &Compound| matches!(compound, Compound::Inequality(test) if test.negated && test.left != test.right);
     Traits {
         complete: narrative.operators.iter().all(|operator| operator.disabled.is_none()),
+        knows_cost: narrative.metric.is_none() || plain_metric(narrative).is_some(),
         durative: task.actions.iter().any(|action| !action.is_instant()),
         timed: task.actions.iter().any(|action| action.windows.is_some()),
         conditional: tests().next().is_some(),

@@ -5,6 +5,7 @@
 //! change a number that one of them reads. A plan without its other actions is still a plan.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
 
 use crate::task::*;
 
@@ -34,7 +35,21 @@ fn slot(atom: AtomId, truth: bool) -> usize {
     2 * atom.index() + usize::from(truth)
 }
 
+/// Drops the actions that falsify a literal of the goal which nothing can make true again.
+fn drop_fatal_actions(task: &mut Task) {
+    let mut irreplaceable: FxHashSet<Fact> = task.goal_facts().collect();
+    for effects in task.actions.iter().flat_map(Action::possible_effects) {
+        effects.literals.iter().for_each(|literal| _ = irreplaceable.remove(literal));
+    }
+    let is_fatal = |literal: &Fact| matches!(literal.kind(), FactKind::Literal(atom, truth) if irreplaceable.contains(&Fact::literal(atom, !truth)));
+    task.actions.retain(|action| {
+        action.is_timed()
+            || !action.happenings().iter().any(|part| part.effects.literals.iter().any(is_fatal))
+    });
+}
+
 pub(super) fn prune(task: &mut Task) {
+    drop_fatal_actions(task);
     let Relevance { literals, compounds, actions, achievers, bodies, .. } = Relevance::of(task);
     let mut kept = (0..).map(|action| actions.contains(action));
     task.actions.retain(|_| kept.next() == Some(true));

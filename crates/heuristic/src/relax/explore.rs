@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use super::deadline::Deadlines;
 use super::gauge::{Gain, Push};
 use super::graph::{Graph, NodeIndex, Op, OpIndex};
-use crate::space::{Moves, State};
+use crate::space::{MoveId, Moves, State};
 use crate::task::{Reading, Task};
 
 pub(super) const UNREACHED: u32 = u32::MAX;
@@ -31,6 +31,14 @@ pub(crate) struct Weighting {
     pub price: f64,
     /// Each weight grows by a random share, up to this one.
     pub noise: f64,
+    /// The steps that a move counts for if it uses up all that is left of a resource.
+    pub scarcity: f64,
+    /// The steps that an atom counts for if it comes about one average move later than another.
+    pub lateness: f64,
+}
+
+impl Weighting {
+    pub const PLAIN: Weighting = Weighting { price: 0.0, noise: 0.0, scarcity: 0.0, lateness: 0.0 };
 }
 
 #[derive(Clone, Copy)]
@@ -75,6 +83,8 @@ pub(super) struct Exploration<'t> {
     is_goal: fixedbitset::FixedBitSet,
     /// The relaxed plan may ask for more than the goal's own supports.
     runs_to_the_end: bool,
+    scarcity: f64,
+    cost_per_tick: f64,
     deadlines: Option<Deadlines>,
     holding: Vec<NodeIndex>,
     queue: BinaryHeap<Reverse<u64>>,
@@ -129,11 +139,19 @@ impl<'t> Exploration<'t> {
             is_goal: graph.goal.iter().map(|&node| node as usize).collect(),
             runs_to_the_end: moves.has_parts
                 || graph.pushes.entries().any(|(_, push)| push.floor.is_some()),
+            scarcity: f64::from(STEP) * weighting.scarcity,
+            cost_per_tick: f64::from(STEP) * weighting.lateness / mean_ticks(task),
             deadlines: Deadlines::new(task, moves, graph),
             holding: Vec::new(),
             queue: BinaryHeap::new(),
             numbers: Vec::new(),
             work: 0,
+        }
+    }
+
+    pub fn keep_only(&mut self, is_kept: impl Fn(MoveId) -> bool) {
+        for (op, counter) in self.graph.ops.iter().zip(&mut self.fresh_counters) {
+            counter.waiting += u32::from(matches!(*op, Op::Move(id) if !is_kept(id)));
         }
     }
 
@@ -158,7 +176,7 @@ impl<'t> Exploration<'t> {
         for position in 0..self.holding.len() {
             let node = self.holding[position];
             goals_left -= usize::from(self.is_goal.contains(node as usize));
-            self.settle(node, 0);
+            self.settle(node, self.wait_for(node, state));
         }
         while let Some(Reverse(entry)) =
             self.queue.pop().filter(|_| goals_left > 0 || self.runs_to_the_end)
@@ -169,6 +187,17 @@ impl<'t> Exploration<'t> {
                 goals_left -= usize::from(self.is_goal.contains(node as usize));
                 self.settle(node, cost);
             }
+        }
+    }
+
+    /// What it costs to use a node that holds in the sequence, but only late in the schedule.
+    fn wait_for(&self, node: NodeIndex, state: &State) -> u32 {
+        match self.task.atom_variables.get(node as usize) {
+            Some(&Some(variable)) if self.cost_per_tick > 0.0 => {
+                ((state.timing.frontier.last_write(variable) as f64 * self.cost_per_tick) as u32)
+                    .min(CEILING)
+            }
+            _ => 0,
         }
     }
 
@@ -224,14 +253,28 @@ impl<'t> Exploration<'t> {
 
     #[inline]
     fn fire(&mut self, op: OpIndex) {
-        let (graph, cost) = (self.graph, self.counters[op as usize].cost);
+        let (graph, mut cost) = (self.graph, self.counters[op as usize].cost);
         self.work += 1;
+        if self.scarcity > 0.0 {
+            cost = (cost + (self.scarcity * self.share_used(op)) as u32).min(CEILING);
+        }
         for &node in &graph.outputs[op as usize] {
             self.offer(node, cost, Support { op, repetitions: 1 });
         }
         if !self.reservoirs.is_empty() {
             graph.pushes[op as usize].iter().for_each(|&push| self.push(op, cost, push));
         }
+    }
+
+    /// How much of what is left an operator drains, summed over gauges.
+    fn share_used(&self, op: OpIndex) -> f64 {
+        let share = |push: &Push| match (push.gain, push.floor) {
+            (Gain::By(by), Some(floor)) => {
+                -by / (self.reservoirs[push.gauge as usize].value - floor.value).max(-by)
+            }
+            _ => 0.0,
+        };
+        self.graph.pushes[op as usize].iter().map(share).sum()
     }
 
     #[inline]
@@ -327,4 +370,10 @@ impl<'t> Exploration<'t> {
         self.work += 2 + 2 * updates.len() as u64;
         after
     }
+}
+
+/// The average least duration of an action at the start, and at least one tick.
+fn mean_ticks(task: &Task) -> f64 {
+    let spans = task.actions.iter().filter_map(|action| action.length.span(&task.initial.numbers));
+    (spans.map(|span| span.min as f64).sum::<f64>() / task.actions.len().max(1) as f64).max(1.0)
 }

@@ -108,6 +108,12 @@ impl Graph {
         self.gauges.place(fact).map_or(&[], |(gauge, _)| &self.refills[gauge as usize])
     }
 
+    /// The value of an inequality's gauge.
+    pub fn reading(&self, fact: Fact, values: &Values) -> Option<f64> {
+        let (gauge, _) = self.gauges.place(fact)?;
+        Some(self.gauges.list[gauge as usize].expr.value(&values.numbers, 0.0))
+    }
+
     pub fn price(&self, id: MoveId) -> f64 {
         self.prices[id.index()]
     }

@@ -5,13 +5,16 @@
 //! refills it, with what that move needs, or a penalty if there is none.
 
 use super::explore::{Exploration, MOST_REPETITIONS, Support, UNREACHED, Weighting};
-use super::gauge::Level;
+use super::gauge::{Gain, Level};
 use super::graph::{Graph, NodeIndex, Op, OpIndex};
-use crate::space::{Grain, MoveId, Part, State};
-use crate::task::Task;
+use crate::space::{Grain, MoveId, Part, Space, State};
+use crate::task::{Fact, Task};
 
 /// How often one gauge is refilled in a plan. Refills can drain each other in a circle.
 const REFILLS: u8 = 4;
+
+/// The moves that the way from a gauge's initial value to the goal counts for, if they are unknown.
+const WHOLE_WAY: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimate {
@@ -81,6 +84,15 @@ impl<'t> Relaxation<'t> {
         }
     }
 
+    /// Without the moves that a space knows to lead nowhere.
+    pub fn within(space: &Space<'t>, weighting: Weighting, rng: &mut fastrand::Rng) -> Self {
+        let mut relaxation = Relaxation::new(space.task, space.policy.grain, weighting, rng);
+        if let Some(pairs) = space.pairs {
+            relaxation.exploration.keep_only(|id| pairs.is_useful(id));
+        }
+        relaxation
+    }
+
     pub fn graph(&self) -> &'t Graph {
         self.exploration.graph
     }
@@ -141,10 +153,24 @@ impl<'t> Relaxation<'t> {
             .iter()
             .map(|planned| graph.price(planned.id) * f64::from(planned.repetitions))
             .sum();
-        Some(Estimate {
-            distance: moves.saturating_add(self.guesses).saturating_add(self.shortage()),
-            price,
-        })
+        let extras = [self.guesses, self.shortage(), self.unmeasured_way()];
+        Some(Estimate { distance: extras.into_iter().fold(moves, u32::saturating_add), price })
+    }
+
+    /// An operator of varying gain counts once, however far the goal's threshold is. So that getting
+    /// nearer shows, the share of the way that is left counts as well.
+    fn unmeasured_way(&self) -> u32 {
+        let Exploration { task, graph, supports, reservoirs, .. } = &self.exploration;
+        let way_left = |fact| {
+            let (gauge, level) = graph.gauges.place(fact)?;
+            let pushes = &graph.pushes[supports[graph.node(fact) as usize]?.op as usize];
+            pushes.iter().find(|push| push.gauge == gauge && matches!(push.gain, Gain::Varying))?;
+            let at_first = graph.gauges.list[gauge as usize].expr.value(&task.initial.numbers, 0.0);
+            let share =
+                (level.value - reservoirs[gauge as usize].value) / (level.value - at_first).abs();
+            Some((WHOLE_WAY * share.clamp(0.0, 4.0)).ceil() as u32)
+        };
+        task.goal_facts().filter_map(way_left).sum()
     }
 
     fn clear(&mut self) {
@@ -212,7 +238,14 @@ impl<'t> Relaxation<'t> {
 
     fn book(&mut self, op: OpIndex, times: u32) {
         for &push in &self.graph().pushes[op as usize] {
-            let supply = self.exploration.supply_of(op, push) * f64::from(times);
+            let mut supply = self.exploration.supply_of(op, push) * f64::from(times);
+            if supply > 0.0
+                && !matches!(push.gain, Gain::By(_))
+                && self.runs_dry_before(op, push.gauge)
+            {
+                supply = 0.0;
+                self.accounts[push.gauge as usize].refills = REFILLS;
+            }
             let account = &mut self.accounts[push.gauge as usize];
             account.net += supply;
             if supply < 0.0 {
@@ -225,6 +258,34 @@ impl<'t> Relaxation<'t> {
                 self.unchecked.push(push.gauge);
             }
         }
+    }
+
+    /// Whether the chain of costliest supports behind a refill drains more than the gauge holds.
+    fn runs_dry_before(&self, refill: OpIndex, gauge: u32) -> bool {
+        let Exploration { graph, costs, supports, reservoirs, .. } = &self.exploration;
+        let supporter = |&op: &OpIndex| {
+            let costliest =
+                graph.inputs[op as usize].iter().max_by_key(|&&node| costs[node as usize])?;
+            Some(supports[*costliest as usize]?.op)
+        };
+        let chain = std::iter::successors(Some(refill), supporter).take(graph.nodes);
+        let mut left = reservoirs[gauge as usize].value;
+        chain.flat_map(|op| &graph.pushes[op as usize]).any(|push| match (push.gain, push.floor) {
+            (Gain::By(by), Some(floor)) if push.gauge == gauge => {
+                left += by;
+                !floor.is_met_by(left)
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether the last relaxed plan drains the gauge of an inequality by more than it holds now.
+    pub fn is_short_of(&self, fact: Fact) -> bool {
+        self.graph().gauges.place(fact).is_some_and(|(gauge, _)| {
+            let account = &self.accounts[gauge as usize];
+            let left = self.exploration.reservoirs[gauge as usize].value - account.drained;
+            account.floor.is_some_and(|floor| !floor.is_met_by(left))
+        })
     }
 
     /// The level that the plan leaves a gauge short of, and the value that it leaves it at.

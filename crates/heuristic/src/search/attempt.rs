@@ -7,14 +7,19 @@ use super::recipes::{Method, Recipe};
 use super::width::Width;
 use super::{Config, Outcome, Progress, Strategy};
 use crate::relax::{Relaxation, Weighting};
-use crate::space::{Grain, Policy, Space, State};
+use crate::space::{Grain, Pairs, Policy, Space, State};
 use crate::task::Task;
+
+/// Below this much work for a round, the pairs are worked out for the very first attempt.
+const QUICK_PAIRS: u64 = 1000;
 
 pub(super) struct Attempt<'t> {
     space: Space<'t>,
     strategy: Box<dyn Strategy + Send + 't>,
     /// No move lowers the cost, so a state that has reached the bound can be dropped.
     cost_only_grows: bool,
+    /// The work at which it last came nearer to the goal than ever.
+    last_progress: u64,
     met_goal: bool,
     /// A goal state was met that no schedule fits.
     met_mirage: bool,
@@ -22,24 +27,44 @@ pub(super) struct Attempt<'t> {
 
 impl<'t> Attempt<'t> {
     pub fn new(task: &'t Task, recipe: &Recipe, config: &Config, seed: u64) -> Self {
+        let method = recipe.method(task, config);
         let policy = Policy {
             grain: recipe.grain,
             sequential: config.sequential,
             forgetful: recipe.forgetful,
             costed: config.bound.is_some(),
+            clocked: matches!(method, Method::Greedy(tuning) if tuning.weighting.lateness > 0.0),
         };
         let mut space = Space::new(task, policy);
         space.spend(10 * task.actions.len() as u64);
-        let strategy: Box<dyn Strategy + Send> = match recipe.method {
+        if recipe.grain == Grain::Whole
+            && (recipe.is_late() || Pairs::work_per_round(task, space.moves) < QUICK_PAIRS)
+        {
+            space.pairs = task.pairs();
+        }
+        let strategy: Box<dyn Strategy + Send> = match method {
             Method::Greedy(tuning) => Box::new(Greedy::new(&space, tuning, seed)),
-            Method::Width(weighting) => Box::new(Width::new(&space, weighting, seed)),
+            Method::Width { weighting, follows_subgoals } => {
+                Box::new(Width::new(&space, weighting, follows_subgoals, seed))
+            }
         };
         let cost_only_grows = policy.costed && cost_only_grows(task);
-        Attempt { space, strategy, cost_only_grows, met_goal: false, met_mirage: false }
+        Attempt {
+            space,
+            strategy,
+            cost_only_grows,
+            last_progress: 0,
+            met_goal: false,
+            met_mirage: false,
+        }
     }
 
     pub fn work(&self) -> u64 {
         self.space.work()
+    }
+
+    pub fn stalled(&self) -> u64 {
+        self.work() - self.last_progress
     }
 
     pub fn nodes(&self) -> u64 {
@@ -69,6 +94,10 @@ impl<'t> Attempt<'t> {
             // A forgetful space can no longer prove anything.
             _ if self.met_mirage && self.space.policy.forgetful => Outcome::Exhausted,
             (None, Progress::Working) => Outcome::Paused,
+            (None, Progress::Nearer) => {
+                self.last_progress = self.work();
+                Outcome::Paused
+            }
             (None, Progress::Finished) => self.conclude(),
         }
     }
@@ -77,7 +106,11 @@ impl<'t> Attempt<'t> {
         let (task, policy) = (self.space.task, self.space.policy);
         let is_complete = self.space.is_complete() && !self.met_mirage;
         if policy.costed {
-            return if is_complete { Outcome::Optimal } else { Outcome::Exhausted };
+            return if is_complete && task.traits.knows_cost {
+                Outcome::Optimal
+            } else {
+                Outcome::Exhausted
+            };
         }
         if self.met_goal
             || !task.traits.complete
@@ -85,7 +118,7 @@ impl<'t> Attempt<'t> {
         {
             return Outcome::Exhausted;
         }
-        let weighting = Weighting { price: 0.0, noise: 0.0 };
+        let weighting = Weighting::PLAIN;
         let mut relaxation =
             Relaxation::new(task, policy.grain, weighting, &mut fastrand::Rng::with_seed(0));
         match relaxation.estimate(&State::initial(task)) {

@@ -16,10 +16,14 @@ use crate::space::{Choice, NodeId, Space};
 /// The extra turns that the relaxed plan's moves get when the estimate reaches a new low.
 const BOOST: i64 = 1000;
 
+/// Leaps grow so long that the estimates on a straight way to the goal look at about this many moves.
+const DESCENT: u64 = 500_000;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tuning {
     pub weighting: Weighting,
-    pub leaps: bool,
+    /// How many moves of a relaxed plan to make at once, where estimates are cheap. May be 0.
+    pub leap: usize,
     /// Order by the cost so far plus this many times the relaxed plan's price, before distance.
     pub greed: Option<f64>,
 }
@@ -41,6 +45,7 @@ const TURN_COST: [i64; 4] = [1, 1, 1, 3];
 pub(super) struct Greedy<'t> {
     relaxation: Relaxation<'t>,
     lookahead: Option<Lookahead<'t>>,
+    leap: usize,
     greed: Option<f64>,
     queues: [Queue<Key, Edge>; 3],
     turns_taken: [i64; 4],
@@ -59,10 +64,10 @@ pub(super) struct Greedy<'t> {
 impl<'t> Greedy<'t> {
     pub fn new(space: &Space<'t>, tuning: Tuning, seed: u64) -> Self {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let relaxation =
-            Relaxation::new(space.task, space.policy.grain, tuning.weighting, &mut rng);
+        let relaxation = Relaxation::within(space, tuning.weighting, &mut rng);
         Greedy {
-            lookahead: tuning.leaps.then(|| Lookahead::new(space, relaxation.graph())),
+            lookahead: (tuning.leap > 0).then(|| Lookahead::new(space, relaxation.graph())),
+            leap: tuning.leap,
             relaxation,
             greed: tuning.greed,
             queues: Default::default(),
@@ -156,7 +161,8 @@ impl Strategy for Greedy<'_> {
     ) -> Progress {
         let (parent, to_beat) = match (self.springboard.take(), &mut self.lookahead) {
             (Some((node, distance)), Some(lookahead)) => {
-                if lookahead.leap(space, self.relaxation.plan()) < 2 {
+                let affordable = u64::from(distance) * space.moves.list.len() as u64 / DESCENT;
+                if lookahead.leap(space, &self.relaxation, self.leap.max(affordable as usize)) < 2 {
                     return Progress::Working;
                 }
                 (Some(node), distance)
@@ -168,9 +174,10 @@ impl Strategy for Greedy<'_> {
                 parent => (parent, u32::MAX),
             },
         };
+        let least_distance = self.least_distance;
         if admits(space) {
             self.springboard = self.open(space, parent).filter(|&(_, distance)| distance < to_beat);
         }
-        Progress::Working
+        if self.least_distance < least_distance { Progress::Nearer } else { Progress::Working }
     }
 }

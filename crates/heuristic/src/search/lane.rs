@@ -18,7 +18,6 @@ struct Member<'t> {
     attempt: Option<Attempt<'t>>,
     /// The work of all its attempts.
     work: u64,
-    restarts: u32,
 }
 
 pub(super) struct Lane<'t> {
@@ -37,11 +36,9 @@ pub(super) struct Lane<'t> {
 
 impl<'t> Lane<'t> {
     pub fn new(task: &'t Task, config: Config, recipes: Vec<Recipe>) -> Self {
-        let name = recipes.first().map_or("", |recipe| recipe.name);
-        let members = recipes
-            .into_iter()
-            .map(|recipe| Member { recipe, attempt: None, work: 0, restarts: 0 })
-            .collect();
+        let name = recipes.first().map_or("", Recipe::name);
+        let members =
+            recipes.into_iter().map(|recipe| Member { recipe, attempt: None, work: 0 }).collect();
         Lane {
             task,
             config,
@@ -68,26 +65,18 @@ impl<'t> Lane<'t> {
             member.attempt.as_ref().map_or((0, 0), |attempt| (attempt.work(), attempt.nodes()));
         let attempt = member.attempt.get_or_insert_with(|| {
             let seed = self.config.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(self.work);
-            Attempt::new(
-                self.task,
-                &member.recipe.after_restarts(member.restarts),
-                &self.config,
-                seed,
-            )
+            Attempt::new(self.task, &member.recipe, &self.config, seed)
         });
         let outcome = attempt.advance(&mut self.config.bound);
         let spent = (attempt.work() - work).max(1);
-        self.name = member.recipe.name;
+        self.name = member.recipe.name();
         self.nodes += attempt.nodes() - nodes;
         self.work += spent;
         member.work += spent;
-        if member.recipe.is_due_to_restart(
-            member.restarts,
-            attempt.work(),
-            matches!(outcome, Outcome::Plan(_)),
-        ) {
+        let improved = self.config.bound.is_some() && matches!(outcome, Outcome::Plan(_));
+        if member.recipe.is_due_to_restart(self.task, attempt.stalled(), improved) {
             member.attempt = None;
-            member.restarts += 1;
+            member.recipe.restarts += 1;
         }
         match outcome {
             Outcome::Paused => {}

@@ -3,7 +3,7 @@
 //! Moves that take nothing from the rest of the plan go first. When none of the plan's moves is
 //! applicable, a blocked one is refuelled, or swapped for another way to what it was chosen for.
 
-use crate::relax::{Graph, PlannedMove};
+use crate::relax::{Graph, PlannedMove, Relaxation};
 use crate::space::{MoveId, Space};
 use crate::task::{Fact, FactKind, Reading};
 
@@ -39,8 +39,8 @@ impl<'t> Lookahead<'t> {
     }
 
     /// Moves the space on, and tells by how many moves.
-    pub fn leap(&mut self, space: &mut Space, plan: &[PlannedMove]) -> usize {
-        for &planned in plan {
+    pub fn leap(&mut self, space: &mut Space, relaxation: &Relaxation, longest: usize) -> usize {
+        for &planned in relaxation.plan() {
             self.remaining.push(PlannedMove {
                 repetitions: planned.repetitions.min(MOST_REPETITIONS),
                 ..planned
@@ -48,11 +48,13 @@ impl<'t> Lookahead<'t> {
             self.count_needs(space, planned.id, 1);
         }
         let mut made = 0;
-        while !space.is_goal() {
+        while made < longest && !space.is_goal() {
             space.spend(3 * self.remaining.len() as u64);
             let count = match self.make_harmless_moves(space) {
                 0 => usize::from(
-                    self.make_any_move(space) || self.refuel(space) || self.substitute(space),
+                    self.make_any_move(space, relaxation)
+                        || self.refuel(space)
+                        || self.substitute(space),
                 ),
                 count => count,
             };
@@ -101,12 +103,34 @@ impl<'t> Lookahead<'t> {
         made
     }
 
-    fn make_any_move(&mut self, space: &mut Space) -> bool {
-        let made = self
-            .remaining
-            .iter()
-            .position(|planned| space.is_ready(planned.id) && space.step(planned.id.into()));
+    fn make_any_move(&mut self, space: &mut Space, relaxation: &Relaxation) -> bool {
+        let made = self.remaining.iter().position(|&PlannedMove { id, .. }| {
+            if !space.is_ready(id) {
+                return false;
+            }
+            let needs = space.moves.needs[id.index()].iter();
+            needs
+                .filter(|&&fact| relaxation.is_short_of(fact))
+                .for_each(|&fact| self.top_up(space, fact));
+            space.step(id.into())
+        });
         made.map(|position| self.strike(space, position)).is_some()
+    }
+
+    /// Raises the gauge of an inequality if that can be done here, before moving on.
+    fn top_up(&self, space: &mut Space, fact: Fact) {
+        let reading = self.graph.reading(fact, &space.state().values);
+        let refills = self.graph.refills(fact);
+        space.spend(refills.len() as u64);
+        let raises = |&&refill: &&MoveId| {
+            space.is_ready(refill)
+                && space
+                    .peek(refill.into())
+                    .is_some_and(|state| self.graph.reading(fact, &state.values) > reading)
+        };
+        if let Some(&refill) = refills.iter().find(raises) {
+            space.step(refill.into());
+        }
     }
 
     /// Makes a move that satisfies the one inequality for which a planned move waits.

@@ -71,6 +71,8 @@ pub fn portfolio<'t>(task: &'t Task, config: &Config) -> Vec<Box<dyn Search + Se
 
 enum Progress {
     Working,
+    /// The goal seems nearer than ever before.
+    Nearer,
     /// Every state that is no dead end has been visited.
     Finished,
 }

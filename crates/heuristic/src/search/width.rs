@@ -17,6 +17,9 @@ pub(super) struct Width<'t> {
     relaxation: Relaxation<'t>,
     queue: Queue<Key, (NodeId, Choice)>,
     novelty: Novelty,
+    /// Ties go to the state with fewer subgoals to pass, and not only to the shallower.
+    follows_subgoals: bool,
+    fewest_unmet: u32,
     /// By node, its unmet goals.
     unmet_goals: Vec<u32>,
     /// By node, the words of its subgoals yet to be passed.
@@ -27,12 +30,14 @@ pub(super) struct Width<'t> {
 }
 
 impl<'t> Width<'t> {
-    pub fn new(space: &Space<'t>, weighting: Weighting, seed: u64) -> Self {
+    pub fn new(space: &Space<'t>, weighting: Weighting, follows_subgoals: bool, seed: u64) -> Self {
         let mut rng = fastrand::Rng::with_seed(seed);
         Width {
-            relaxation: Relaxation::new(space.task, space.policy.grain, weighting, &mut rng),
+            relaxation: Relaxation::within(space, weighting, &mut rng),
             queue: Queue::default(),
             novelty: Novelty::default(),
+            follows_subgoals,
+            fewest_unmet: u32::MAX,
             unmet_goals: Vec::new(),
             subgoals: Vec::new(),
             before: Vec::new(),
@@ -78,15 +83,17 @@ impl<'t> Width<'t> {
             let Some(state) = space.peek(choice) else { continue };
             let atoms = state.values.atoms.as_slice();
             let unmet = Space::unmet_goals(task, state) as u32;
-            let to_pass = subgoals
+            let to_pass: u32 = subgoals
                 .iter()
                 .zip(atoms)
                 .map(|(subgoals, word)| (subgoals & !word).count_ones())
                 .sum();
-            let to_pass = if unmet < self.unmet_goals[node.index()] { u32::MAX } else { to_pass };
+            // A state that meets a goal will get new subgoals, so it is in a class of its own.
+            let to_pass = if unmet < self.unmet_goals[node.index()] { 0 } else { to_pass + 1 };
             let novelty = self.novelty.observe((unmet, to_pass), &self.before, atoms);
             let novelty = if unmet == 0 { novelty.min(1) } else { novelty };
-            self.queue.push((novelty, unmet, 0, state.steps), (node, choice));
+            let ahead = if self.follows_subgoals { to_pass } else { 0 };
+            self.queue.push((novelty, unmet, ahead, state.steps), (node, choice));
         }
         let each = 8 + task.goal.len() / 4 + self.before.len() / 4;
         space.spend((each * self.choices.len()) as u64 + std::mem::take(&mut self.novelty.work));
@@ -113,6 +120,10 @@ impl Strategy for Width<'_> {
             && self.describe(space, parent)
         {
             self.expand(space, node);
+            if self.unmet_goals[node.index()] < self.fewest_unmet {
+                self.fewest_unmet = self.unmet_goals[node.index()];
+                return Progress::Nearer;
+            }
         }
         Progress::Working
     }

@@ -2,6 +2,7 @@
 
 mod durations;
 mod moves;
+mod pairs;
 mod state;
 mod stepper;
 mod store;
@@ -9,6 +10,7 @@ mod store;
 use talplan_tal::{Clock, Step, TOLERANCE};
 
 pub(crate) use moves::{Grain, Move, MoveId, Moves, Part, envelopes};
+pub(crate) use pairs::Pairs;
 pub(crate) use state::{Running, State, Timing};
 pub(crate) use stepper::Choice;
 pub(crate) use store::NodeId;
@@ -29,6 +31,8 @@ pub(crate) struct Policy {
     pub forgetful: bool,
     /// A state stands in for another only if it can lead to plans as cheap.
     pub costed: bool,
+    /// Times are kept even where nothing depends on them, for the heuristic to see.
+    pub clocked: bool,
 }
 
 impl Policy {
@@ -42,6 +46,8 @@ pub(crate) struct Space<'t> {
     pub task: &'t Task,
     pub moves: &'t Moves,
     pub policy: Policy,
+    /// Where this is known, moves into dead ends are refused.
+    pub pairs: Option<&'t Pairs>,
     stepper: Stepper<'t>,
     store: Store<'t>,
     state: State,
@@ -58,6 +64,7 @@ impl<'t> Space<'t> {
             task,
             moves: stepper.moves,
             policy,
+            pairs: None,
             stepper,
             store: Store::new(task, policy),
             state: State::initial(task),
@@ -113,7 +120,10 @@ impl<'t> Space<'t> {
     pub fn peek(&mut self, choice: Choice) -> Option<&State> {
         self.next.copy_from(&self.state);
         self.spend(self.state.size());
-        self.stepper.apply(choice, &mut self.next).map(|()| &self.next)
+        self.stepper.apply(choice, &mut self.next)?;
+        self.pairs
+            .is_none_or(|pairs| pairs.allow(self.moves, choice.of, &self.next.values))
+            .then_some(&self.next)
     }
 
     /// Makes a choice if it is applicable, and stays put if not.

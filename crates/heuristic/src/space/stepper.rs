@@ -50,7 +50,7 @@ impl<'t> Stepper<'t> {
                 careful: task.traits.fragile && policy.grain != Grain::Happenings,
             },
             policy,
-            clocked: task.traits.timed || policy.tracks_makespan(task),
+            clocked: policy.clocked || task.traits.timed || policy.tracks_makespan(task),
             log: None,
             touches: Vec::new(),
             skipped_durations: false,

@@ -37,6 +37,8 @@ pub(super) struct Store<'t> {
     counts_steps: bool,
     /// Timings are compared in full, not by their summaries.
     thorough: bool,
+    /// The timing can decide what is possible, or what it costs.
+    timing_matters: bool,
     pub work: u64,
 }
 
@@ -64,6 +66,9 @@ impl<'t> Store<'t> {
                 && task.cost.uses_elapsed()
                 && !policy.tracks_makespan(task),
             thorough: policy.grain == Grain::Happenings,
+            timing_matters: task.traits.timed
+                || policy.grain != Grain::Whole
+                || policy.tracks_makespan(task),
             work: 0,
         }
     }
@@ -151,7 +156,7 @@ impl<'t> Store<'t> {
 
     fn summary(&mut self, state: &State) -> [f64; 2] {
         let frontier = &state.timing.frontier;
-        if self.thorough || frontier.len() == 0 {
+        if self.thorough || !self.timing_matters || frontier.len() == 0 {
             return [0.0; 2];
         }
         self.work += 3 * state.values.atoms.count_ones(..) as u64;

@@ -18,7 +18,7 @@ pub(crate) use numeric::*;
 pub(crate) use roles::Role;
 
 use crate::relax::Graph;
-use crate::space::{Grain, Moves};
+use crate::space::{Grain, Moves, Pairs};
 
 /// A narrative's reachable and relevant actions, without its rules. Made by [`crate::ground`].
 #[derive(Debug)]
@@ -41,6 +41,7 @@ pub struct Task {
     pub(crate) traits: Traits,
     /// Built when a search first asks for them, by [`Grain`].
     pub(crate) views: [OnceLock<(Moves, Graph)>; 3],
+    pub(crate) pairs: OnceLock<Option<Pairs>>,
 }
 
 /// What a task as a whole needs of a search.
@@ -48,6 +49,8 @@ pub struct Task {
 pub(crate) struct Traits {
     /// No operator was left out.
     pub complete: bool,
+    /// The cost is the narrative's own, and no stand-in.
+    pub knows_cost: bool,
     pub durative: bool,
     /// Some action is tied to the clock.
     pub timed: bool,
@@ -81,6 +84,11 @@ impl Task {
             (moves, graph)
         });
         (moves, graph)
+    }
+
+    /// For [`Grain::Whole`].
+    pub(crate) fn pairs(&self) -> Option<&Pairs> {
+        self.pairs.get_or_init(|| Pairs::new(self, self.view(Grain::Whole).0)).as_ref()
     }
 
     /// Touched by every action's end, where the makespan is wanted.

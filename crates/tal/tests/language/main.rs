@@ -1,6 +1,7 @@
 //! The TAL reader and printer, tested from text.
 
 mod article;
+mod entailment;
 mod errors;
 mod manual;
 mod meaning;
