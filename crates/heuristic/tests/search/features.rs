@@ -323,8 +323,9 @@ fn a_plan_that_val_accepts_too_comes_first() {
         "(= (x) 6)",
         "(not (> (x) 5))",
         expect![[r#"
-        0: (lower)
-    "#]],
+            0: (lower)
+            1: (lower)
+        "#]],
     );
     let actions = [instant("lower", "(p)", "(not (p)) (decrease (x) 1)")];
     check(
