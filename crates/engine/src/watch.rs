@@ -4,6 +4,8 @@
 //! for a cached result, which is both read and a reader. When a watch fires its readers become
 //! stale, and it forgets them. Undoing a change fires as making it did, so caches need no trail.
 
+use smallvec::SmallVec;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Watch(u32);
 
@@ -40,28 +42,20 @@ pub enum Owner {
 }
 
 struct Node {
-    readers: u32,
-    /// Subscriptions made under an earlier version are void.
-    version: u32,
-    stale: bool,
+    readers: SmallVec<[Reader; 2]>,
     owner: Owner,
 }
 
-#[derive(Clone, Copy)]
-struct Link {
-    reader: Watch,
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Reader {
+    watch: Watch,
     version: u32,
-    next: u32,
 }
-
-const END: u32 = u32::MAX;
-const FIRST_SWEEP: usize = 1 << 16;
 
 pub struct Watches {
     nodes: Vec<Node>,
-    links: Vec<Link>,
-    free: u32,
-    sweep_at: usize,
+    /// Odd while a watch is stale. Subscriptions made under an earlier version are void.
+    versions: Vec<u32>,
     firing: Vec<Watch>,
     pub stale_defines: Vec<(u32, u32)>,
     pub stale_groups: Vec<(u32, u32)>,
@@ -74,9 +68,7 @@ impl Watches {
     pub fn new() -> Watches {
         Watches {
             nodes: Vec::new(),
-            links: Vec::new(),
-            free: END,
-            sweep_at: FIRST_SWEEP,
+            versions: Vec::new(),
             firing: Vec::new(),
             stale_defines: Vec::new(),
             stale_groups: Vec::new(),
@@ -88,7 +80,8 @@ impl Watches {
 
     /// A new watch, which starts out stale.
     pub fn add(&mut self, owner: Owner) -> Watch {
-        self.nodes.push(Node { readers: END, version: 0, stale: true, owner });
+        self.nodes.push(Node { readers: SmallVec::new(), owner });
+        self.versions.push(1);
         Watch(self.nodes.len() as u32 - 1)
     }
 
@@ -102,37 +95,33 @@ impl Watches {
 
     #[inline]
     pub fn is_stale(&self, watch: Watch) -> bool {
-        self.nodes[watch.0 as usize].stale
+        self.versions[watch.0 as usize] % 2 == 1
     }
 
     /// Marks `reader` fresh until one of `reads` fires.
     pub fn subscribe(&mut self, reader: Watch, reads: &[Watch]) {
-        let node = &mut self.nodes[reader.0 as usize];
-        node.stale = false;
-        let version = node.version;
-        if self.free == END && self.links.len() >= self.sweep_at {
-            self.sweep();
-        }
+        let version = &mut self.versions[reader.0 as usize];
+        *version = version.wrapping_add(*version % 2);
+        let reader = Reader { watch: reader, version: *version };
         for read in reads {
             let readers = &mut self.nodes[read.0 as usize].readers;
-            let latest = self.links.get(*readers as usize);
-            if latest.is_some_and(|link| link.reader == reader && link.version == version) {
-                continue;
-            }
-            let link = Link { reader, version, next: *readers };
-            if self.free == END {
-                *readers = self.links.len() as u32;
-                self.links.push(link);
-            } else {
-                *readers = self.free;
-                self.free = std::mem::replace(&mut self.links[self.free as usize], link).next;
+            match readers.last_mut() {
+                Some(last) if last.watch == reader.watch => *last = reader,
+                _ => {
+                    // What never fires would collect void subscriptions for ever.
+                    if readers.len() == readers.capacity() {
+                        readers.retain(|reader| reader.is_current(&self.versions));
+                        readers.reserve(readers.len());
+                    }
+                    readers.push(reader);
+                }
             }
         }
     }
 
     #[inline]
     pub fn fire(&mut self, watch: Watch) {
-        if self.nodes[watch.0 as usize].readers != END {
+        if !self.nodes[watch.0 as usize].readers.is_empty() {
             self.firing.push(watch);
             self.propagate();
         }
@@ -147,39 +136,29 @@ impl Watches {
     }
 
     pub fn has_readers(&mut self, watch: Watch) -> bool {
-        loop {
-            let at = self.nodes[watch.0 as usize].readers;
-            match self.links.get(at as usize).copied() {
-                None => return false,
-                Some(link) if self.is_current(link) => return true,
-                Some(link) => {
-                    self.nodes[watch.0 as usize].readers = link.next;
-                    self.release(at);
-                }
-            }
+        let readers = &mut self.nodes[watch.0 as usize].readers;
+        while readers.last().is_some_and(|reader| !reader.is_current(&self.versions)) {
+            readers.pop();
         }
+        !readers.is_empty()
     }
 
     fn propagate(&mut self) {
         while let Some(watch) = self.firing.pop() {
-            let mut at = std::mem::replace(&mut self.nodes[watch.0 as usize].readers, END);
-            while let Some(link) = self.links.get(at as usize).copied() {
-                if self.is_current(link) {
-                    self.wake(link.reader);
+            while let Some(reader) = self.nodes[watch.0 as usize].readers.pop() {
+                if reader.is_current(&self.versions) {
+                    self.wake(reader.watch);
                 }
-                self.release(at);
-                at = link.next;
             }
         }
     }
 
     fn wake(&mut self, reader: Watch) {
-        let node = &mut self.nodes[reader.0 as usize];
-        node.version = node.version.wrapping_add(1);
-        node.stale = true;
+        self.versions[reader.0 as usize] |= 1;
+        let node = &self.nodes[reader.0 as usize];
         match node.owner {
             Owner::Relay => self.firing.push(reader),
-            Owner::Define { .. } if node.readers == END => {}
+            Owner::Define { .. } if node.readers.is_empty() => {}
             Owner::Define { define, place } => self.stale_defines.push((define, place)),
             Owner::Candidates { operator, group } => self.stale_groups.push((operator, group)),
             Owner::Check { instance } => self.stale_checks.push(instance),
@@ -187,37 +166,10 @@ impl Watches {
             Owner::Obligation { index, ahead: true } => self.stale_outlooks.push(index),
         }
     }
+}
 
-    fn is_current(&self, link: Link) -> bool {
-        self.nodes[link.reader.0 as usize].version == link.version
-    }
-
-    fn release(&mut self, at: u32) {
-        self.links[at as usize].next = self.free;
-        self.free = at;
-    }
-
-    /// Frees the void subscriptions to things that never fire. The order of the rest is kept.
-    fn sweep(&mut self) {
-        let mut kept = 0;
-        for node in 0..self.nodes.len() {
-            if !self.has_readers(Watch(node as u32)) {
-                continue;
-            }
-            let mut last = self.nodes[node].readers as usize;
-            kept += 1;
-            loop {
-                let at = self.links[last].next;
-                let Some(link) = self.links.get(at as usize).copied() else { break };
-                if self.is_current(link) {
-                    last = at as usize;
-                    kept += 1;
-                } else {
-                    self.links[last].next = link.next;
-                    self.release(at);
-                }
-            }
-        }
-        self.sweep_at = FIRST_SWEEP.max(2 * kept + self.nodes.len());
+impl Reader {
+    fn is_current(self, versions: &[u32]) -> bool {
+        versions[self.watch.0 as usize] == self.version
     }
 }

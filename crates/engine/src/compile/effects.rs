@@ -4,7 +4,6 @@ use talplan_tal::*;
 
 use super::Compiler;
 use super::expr::subtract;
-use super::join::Repeats;
 use super::operator::Draft;
 use super::regress::Supposed;
 use super::unit::{Anchor, Unit, When};
@@ -45,7 +44,7 @@ impl<'n> Compiler<'n> {
         let slots = unit.declare(&effect.forall);
         let condition = effect.when.as_ref().map_or(Cond::Const(true), |c| self.cond(&mut unit, c));
         let mut instances = Query::new(slots, condition);
-        self.plan_query(&mut unit, &mut instances, Repeats::Forbidden);
+        self.plan_query_without_repeats(&mut unit, &mut instances);
         let mut args = self.objs(&mut unit, &effect.target.args);
         self.plan_objs(&mut unit, &mut args);
         let amount =
@@ -151,7 +150,7 @@ impl<'n> Compiler<'n> {
         let holds =
             Cond::all(parts.iter().map(|part| self.cond(&mut unit, part)).collect::<Vec<_>>());
         let mut outer = Query::new(slots, holds);
-        self.plan_query(&mut unit, &mut outer, Repeats::Allowed);
+        self.plan_query(&mut unit, &mut outer);
         for mut read in self.reads(&mut unit, parts.iter().map(|part| part.node())) {
             read.instances.steps.splice(0..0, outer.steps.iter().cloned());
             happening(draft, Num::Start).reads.push(read);
@@ -207,7 +206,7 @@ impl<'n> Compiler<'n> {
                     let vars: Vec<_> =
                         binders.iter().copied().filter(|var| used.contains(var)).collect();
                     let mut instances = Query::new(unit.declare(&vars), Cond::Const(true));
-                    self.plan_query(unit, &mut instances, Repeats::Allowed);
+                    self.plan_query(unit, &mut instances);
                     let mut args = self.objs(unit, &atom.args);
                     self.plan_objs(unit, &mut args);
                     reads.push(Read { instances, table, args: Some(args) });

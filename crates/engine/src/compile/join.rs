@@ -9,12 +9,6 @@ use super::slots::{Overlap, Piece};
 use super::unit::{Anchor, Unit, When};
 use crate::code::*;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Repeats {
-    Allowed,
-    Forbidden,
-}
-
 /// Opening up a compound conjunct loses its cache, and may give a solution twice, so it is tried
 /// only where a plain loop is at least this long, and taken only if it is this many times shorter.
 const WORTH_OPENING: f64 = 6.0;
@@ -51,16 +45,20 @@ impl<'n> Compiler<'n> {
 
     pub(super) fn plan_piece(&mut self, unit: &mut Unit<'n>, piece: Piece) {
         match piece {
-            Piece::Query(query, repeats) => self.plan_query(unit, query, repeats),
+            Piece::Query(query) => self.plan_query(unit, query),
             other => other.for_each_child(&mut |child| self.plan_piece(unit, child)),
         }
     }
 
     /// Every slot that the query does not bind is taken to be bound already.
-    pub(super) fn plan_query(&mut self, unit: &mut Unit<'n>, query: &mut Query, repeats: Repeats) {
-        let openings = if repeats == Repeats::Allowed { MAX_OPENINGS } else { 0 };
+    pub(super) fn plan_query(&mut self, unit: &mut Unit<'n>, query: &mut Query) {
         let parts = std::mem::take(&mut query.parts);
-        query.steps = self.steps(unit, query.slots.clone(), parts, openings);
+        query.steps = self.steps(unit, query.slots.clone(), parts, MAX_OPENINGS);
+    }
+
+    pub(super) fn plan_query_without_repeats(&mut self, unit: &mut Unit<'n>, query: &mut Query) {
+        let parts = std::mem::take(&mut query.parts);
+        query.steps = self.steps(unit, query.slots.clone(), parts, 0);
     }
 
     fn steps(

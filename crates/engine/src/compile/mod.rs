@@ -132,7 +132,7 @@ impl<'n> Compiler<'n> {
         let mut unit = Unit::new(&distance.vars, distance.arity, When::Here);
         let link = self.cond(&mut unit, &distance.link);
         let mut edges = Query::new(vec![distance.arity - 2, distance.arity - 1], link);
-        self.plan_query(&mut unit, &mut edges, join::Repeats::Allowed);
+        self.plan_query(&mut unit, &mut edges);
         let cost = self.planned_num(&mut unit, &distance.cost);
         let mut depends_on = self.narrative.dependencies(&distance.link);
         depends_on.add(self.narrative, distance.cost.node());

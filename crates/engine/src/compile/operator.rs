@@ -4,7 +4,6 @@ use talplan_tal::*;
 
 use super::Compiler;
 use super::expr::{choose, subtract};
-use super::join::Repeats;
 use super::rules::{Changes, Trigger};
 use super::slots::Piece;
 use super::unit::{Anchor, Unit, When};
@@ -144,7 +143,7 @@ impl<'n> Compiler<'n> {
         code.gate = Cond::all(gate);
         self.plan_cond(unit, &mut code.gate);
         code.join = Query { slots: (1..arity).collect(), parts, steps: Vec::new() };
-        self.plan_query(unit, &mut code.join, Repeats::Allowed);
+        self.plan_query(unit, &mut code.join);
         for (_, cond) in code.filters.iter_mut().chain(&mut code.late_filters) {
             self.plan_cond(unit, cond);
         }

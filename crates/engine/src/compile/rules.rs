@@ -8,7 +8,6 @@
 use talplan_tal::*;
 
 use super::Compiler;
-use super::join::Repeats;
 use super::regress::{Supposed, Supposition};
 use super::tables::has_bounds;
 use super::unit::{Anchor, Found, Scope, Unit, When};
@@ -129,7 +128,7 @@ impl<'n> Compiler<'n> {
     ) {
         let split = witnesses.first().map(|&(_, slot)| (slot, unit.sorts[slot]));
         let mut violation = Query::new(witnesses.iter().skip(1).map(|w| w.1).collect(), violation);
-        self.plan_query(unit, &mut violation, Repeats::Allowed);
+        self.plan_query(unit, &mut violation);
         self.note_needs(unit);
         self.program.checks.push(Check { cause, split, violation, witnesses, role });
     }

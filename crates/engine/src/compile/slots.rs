@@ -61,8 +61,7 @@ pub enum Piece<'c> {
     Cond(&'c mut Cond),
     Num(&'c mut Num),
     Obj(&'c mut Obj),
-    /// With whether a solution may be found twice.
-    Query(&'c mut Query, super::join::Repeats),
+    Query(&'c mut Query),
 }
 
 impl Piece<'_> {
@@ -71,13 +70,12 @@ impl Piece<'_> {
             Piece::Cond(cond) => Piece::Cond(cond),
             Piece::Num(num) => Piece::Num(num),
             Piece::Obj(obj) => Piece::Obj(obj),
-            Piece::Query(query, repeats) => Piece::Query(query, *repeats),
+            Piece::Query(query) => Piece::Query(query),
         }
     }
 
     /// Visits the direct parts. Those of a query are its unplanned conjuncts.
     pub fn for_each_child(self, visit: &mut dyn FnMut(Piece)) {
-        use super::join::Repeats::{Allowed, Forbidden};
         let mut objs = |objs: &mut [Obj]| objs.iter_mut().for_each(|obj| visit(Piece::Obj(obj)));
         match self {
             Piece::Obj(Obj::Value(num)) => visit(Piece::Num(num)),
@@ -96,11 +94,10 @@ impl Piece<'_> {
                 [a, b].into_iter().for_each(|num| visit(Piece::Num(num)));
             }
             Piece::Cond(Cond::Not(inner)) => visit(Piece::Cond(inner)),
-            Piece::Cond(Cond::And(parts) | Cond::Or(parts))
-            | Piece::Query(Query { parts, .. }, _) => {
+            Piece::Cond(Cond::And(parts) | Cond::Or(parts)) | Piece::Query(Query { parts, .. }) => {
                 parts.iter_mut().for_each(|part| visit(Piece::Cond(part)));
             }
-            Piece::Cond(Cond::Exists(query)) => visit(Piece::Query(query, Allowed)),
+            Piece::Cond(Cond::Exists(query)) => visit(Piece::Query(query)),
             Piece::Cond(Cond::During(during)) => {
                 visit(Piece::Num(&mut during.0));
                 visit(Piece::Num(&mut during.1));
@@ -110,7 +107,7 @@ impl Piece<'_> {
                 GoalTest::Denies(_, args) | GoalTest::States(_, args, _) => objs(args),
                 GoalTest::Covers(literals) => {
                     for (instances, _, args, _) in literals {
-                        visit(Piece::Query(instances, Allowed));
+                        visit(Piece::Query(instances));
                         args.iter_mut().for_each(|obj| visit(Piece::Obj(obj)));
                     }
                 }
@@ -123,9 +120,8 @@ impl Piece<'_> {
                 visit(Piece::Num(&mut choice.1));
                 visit(Piece::Num(&mut choice.2));
             }
-            Piece::Num(Num::Aggregate(kind, over)) => {
-                let summed = *kind == talplan_tal::Aggregate::Sum;
-                visit(Piece::Query(&mut over.0, if summed { Forbidden } else { Allowed }));
+            Piece::Num(Num::Aggregate(_, over)) => {
+                visit(Piece::Query(&mut over.0));
                 visit(Piece::Num(&mut over.1));
             }
             Piece::Num(Num::Distance(_, _, args)) => objs(args),
@@ -156,7 +152,7 @@ impl Piece<'_> {
             Piece::Cond(Cond::Same(..) | Cond::InSort(..) | Cond::Not(_)) => 0,
             Piece::Cond(Cond::Fact(lookup)) if matches!(lookup.table, Fixed(_)) => 1,
             Piece::Cond(Cond::Call(_)) | Piece::Num(Num::Call(_) | Num::Distance(..)) => 8,
-            Piece::Query(..) | Piece::Num(Num::Nearest(..)) => 20,
+            Piece::Query(_) | Piece::Num(Num::Nearest(..)) => 20,
             _ => 2,
         };
         self.for_each_child(&mut |child| cost += child.cost());

@@ -3,11 +3,12 @@
 //! Why a branch failed goes to `reads`; why the bindings in hand are good goes to `support`, and
 //! is dropped on the way back. Each caller keeps the part that its result depends on.
 
+use rustc_hash::FxHashSet;
 use talplan_tal::{Aggregate, Comparison, ObjectId};
 
 use super::{Evaluator, Here};
 use crate::code::*;
-use crate::tuples::{Ranks, project};
+use crate::tuples::{Ranks, Tuple, project};
 
 /// Hears of a solution, and returns true to end the join.
 type Found<'f, 'p> = &'f mut dyn FnMut(&mut Evaluator<'p>) -> bool;
@@ -48,8 +49,13 @@ impl<'p> Evaluator<'p> {
         let sign = if matches!(kind, Aggregate::Max | Aggregate::ArgMax) { -1.0 } else { 1.0 };
         let (mut sum, mut least) = (0.0, f64::INFINITY);
         let mut best: Option<(f64, ObjectId)> = None;
+        let may_repeat = query.steps.iter().any(|step| matches!(step, JoinStep::Branch(_)));
+        let mut counted = FxHashSet::<Tuple>::default();
         self.for_exactly(query, |this| match (kind, sign * this.number(of)) {
             (_, value) if value.is_nan() => {}
+            (Aggregate::Sum, _)
+                if may_repeat
+                    && !counted.insert(query.slots.iter().map(|&s| this.slot(s)).collect()) => {}
             (Aggregate::Sum, value) => sum += value,
             (Aggregate::Min | Aggregate::Max, value) => least = least.min(value),
             (Aggregate::ArgMin | Aggregate::ArgMax, value) => {
