@@ -12,4 +12,5 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod output;
 mod support;
+mod temporal;
 mod warehouse;

@@ -115,6 +115,8 @@ pub struct OperatorCode {
     /// In the order in which they apply when they fall on one tick.
     pub happenings: Vec<Happening>,
     pub spans: Vec<SpanCode>,
+    /// A later happening reads the state at the start.
+    pub remembers: bool,
     /// Indices into `Program::clauses`.
     pub clauses: Vec<usize>,
 }
@@ -122,6 +124,8 @@ pub struct OperatorCode {
 /// What an action reads and writes at one tick.
 pub struct Happening {
     pub tick: Num,
+    /// Its tick is written in terms of `end`.
+    pub by_end: bool,
     pub reads: Vec<Read>,
     pub effects: Vec<EffectCode>,
 }

@@ -59,7 +59,9 @@ impl<'n> Compiler<'n> {
                 self.condition(draft, cause, inner, Some((from, to)))
             }
             _ => {
-                if is_point && !matches!(cause, Cause::Guard(..)) {
+                let is_own =
+                    ticks.is_none_or(|(time, _)| time.as_offset().is_some_and(|it| it.1 >= 0));
+                if is_point && is_own && !matches!(cause, Cause::Guard(..)) {
                     self.condition_reads(draft, formula, ticks.map(|(time, _)| time));
                 }
                 match (self.reach(draft, formula, ticks), ticks) {

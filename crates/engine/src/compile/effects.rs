@@ -18,14 +18,12 @@ impl<'n> Compiler<'n> {
         let mut unit = draft.running(START);
         let reads = self.reads(&mut unit, operator.duration.lengths().map(Expr::node));
         self.note_needs(&unit);
-        happening(draft, Num::Start).reads = reads;
+        happening(draft, Num::Start, false).reads = reads;
 
-        let mentions_end = |e: &&Effect| e.from.node().free_variables().contains(&operator.end);
-        let (last, first): (Vec<_>, Vec<_>) = operator.effects.iter().partition(mentions_end);
-        first.into_iter().chain(last).for_each(|effect| self.effect(draft, effect));
+        operator.effects.iter().for_each(|effect| self.effect(draft, effect));
         // An action that has yet to end is always on the agenda.
         if operator.duration != Duration::Instant {
-            happening(draft, Num::End);
+            happening(draft, Num::End, true);
         }
         draft.code.happenings.iter_mut().for_each(|h| h.effects.sort_by_key(|effect| effect.write));
         for effects in [&mut draft.changes.at_start, &mut draft.changes.later] {
@@ -40,6 +38,7 @@ impl<'n> Compiler<'n> {
     fn effect(&mut self, draft: &mut Draft<'n>, effect: &'n Effect) {
         let Some(stock) = self.program.table_of[effect.target.fluent.index()] else { return };
         let (tick, when) = self.tick_before(draft, &effect.from);
+        let by_end = is_by_end(draft.operator, &effect.from);
         let mut unit = draft.running(when.clone());
         let slots = unit.declare(&effect.forall);
         let condition = effect.when.as_ref().map_or(Cond::Const(true), |c| self.cond(&mut unit, c));
@@ -52,7 +51,7 @@ impl<'n> Compiler<'n> {
         let until = effect.to.as_ref().map(|to| self.start_number(draft, to));
 
         let (earlier, own) =
-            effect.when.as_ref().map_or_else(Default::default, |c| split(draft.operator, c, &when));
+            effect.when.as_ref().map_or_else(Default::default, |c| split(draft.operator, c));
         let inputs =
             effect.target.args.iter().map(Term::node).chain(effect.change.value().map(Expr::node));
         let mut reads = Vec::new();
@@ -61,6 +60,7 @@ impl<'n> Compiler<'n> {
             self.start_reads(draft, effect, &earlier);
         }
         self.note_needs(&unit);
+        draft.code.remembers |= unit.found.other_ticks;
 
         let computed_target = effect.target.args.iter().any(|arg| matches!(arg, Term::Value(_)));
         let certain = effect.when.is_none() && !computed_target;
@@ -87,7 +87,7 @@ impl<'n> Compiler<'n> {
             Change::Borrow(_) => [tally(Aspect::Borrowed), None],
             Change::BorrowNonex(_) => [tally(Aspect::BorrowedNonex), None],
         };
-        let effects = &mut happening_for(draft, tick, &effect.from).effects;
+        let effects = &mut happening(draft, tick, by_end).effects;
         for (table, write, value) in writes.into_iter().flatten() {
             let (instances, args, until) = (instances.clone(), args.clone(), until.clone());
             let reads = std::mem::take(&mut reads);
@@ -153,7 +153,7 @@ impl<'n> Compiler<'n> {
         self.plan_query(&mut unit, &mut outer);
         for mut read in self.reads(&mut unit, parts.iter().map(|part| part.node())) {
             read.instances.steps.splice(0..0, outer.steps.iter().cloned());
-            happening(draft, Num::Start).reads.push(read);
+            happening(draft, Num::Start, false).reads.push(read);
         }
         self.note_needs(&unit);
     }
@@ -170,7 +170,8 @@ impl<'n> Compiler<'n> {
         self.note_needs(&unit);
         if !reads.is_empty() {
             let tick = time.map_or(Num::Start, |time| self.start_number(draft, time));
-            happening(draft, tick).reads.extend(reads);
+            let by_end = time.is_some_and(|time| is_by_end(draft.operator, time));
+            happening(draft, tick, by_end).reads.extend(reads);
         }
     }
 
@@ -196,8 +197,10 @@ impl<'n> Compiler<'n> {
         let strict = |this: &Self, fluent: FluentId| {
             this.program.table_of[fluent.index()].filter(|&table| this.program.live[table].strict)
         };
+        let mut whole = Dependencies::default();
         match node {
-            Node::Formula(Formula::Goal(_) | Formula::During(..)) | Node::Expr(Expr::Weight(_)) => {
+            Node::Formula(Formula::Goal(_) | Formula::At(..) | Formula::During(..))
+            | Node::Expr(Expr::At(..) | Expr::Weight(_)) => {
                 return;
             }
             Node::Atom(atom) => {
@@ -213,13 +216,19 @@ impl<'n> Compiler<'n> {
                 }
             }
             Node::Formula(Formula::Call(id, _)) | Node::Expr(Expr::Call(id, _)) => {
-                let fluents = self.defines[id.index()].depends_on.fluents.iter();
-                for table in fluents.filter_map(|&f| strict(self, f)).collect::<Vec<_>>() {
-                    self.program.live[table].read_whole = true;
-                    reads.push(Read { instances: Query::default(), table, args: None });
-                }
+                whole.clone_from(&self.defines[id.index()].depends_on);
+            }
+            Node::Expr(Expr::Distance(id, _) | Expr::Nearest { distance: id, .. }) => {
+                whole.add(self.narrative, self.narrative[*id].link.node());
+                whole.add(self.narrative, self.narrative[*id].cost.node());
             }
             _ => {}
+        }
+        for fluent in whole.fluents {
+            if let Some(table) = strict(self, fluent) {
+                self.program.live[table].read_whole = true;
+                reads.push(Read { instances: Query::default(), table, args: None });
+            }
         }
         // A quantifier over time speaks of an interval, which reads nothing.
         let is_empty = |var: &VarId| match unit.scope.vars[var.index()].sort {
@@ -234,33 +243,34 @@ impl<'n> Compiler<'n> {
 }
 
 /// The conjuncts of an effect's condition that speak of an earlier start, and the others.
-fn split<'n>(
-    operator: &Operator,
-    condition: &'n Formula,
-    when: &When,
-) -> (Vec<&'n Formula>, Vec<&'n Formula>) {
+fn split<'n>(operator: &Operator, condition: &'n Formula) -> (Vec<&'n Formula>, Vec<&'n Formula>) {
     let parts = match condition {
         Formula::And(parts) => parts.iter().collect(),
         single => vec![single],
     };
-    let at_start =
-        |part: &&Formula| matches!(part, Formula::At(Expr::Time(var), _) if *var == operator.start);
-    parts.into_iter().partition(|part| *when != START && at_start(part))
+    let (mut earlier, mut own) = (Vec::new(), Vec::new());
+    for part in parts {
+        match part {
+            Formula::At(Expr::Time(var), inner) if *var == operator.start => earlier.push(&**inner),
+            _ => own.push(part),
+        }
+    }
+    (earlier, own)
 }
 
-/// An instantaneous action's effects at `[end+1]` come after those at `[start+1]`, so they get a
-/// happening of their own.
-fn happening_for<'d>(draft: &'d mut Draft, tick: Num, from: &Expr) -> &'d mut Happening {
-    let after_start =
-        tick == Num::Start && from.as_offset().is_some_and(|(var, _)| var == draft.operator.end);
-    happening(draft, if after_start { Num::End } else { tick })
+fn is_by_end(operator: &Operator, time: &Expr) -> bool {
+    time.node().free_variables().contains(&operator.end)
 }
 
-fn happening<'d>(draft: &'d mut Draft, tick: Num) -> &'d mut Happening {
+/// What is written in terms of `end` gets a happening of its own, even if the action is
+/// instantaneous, and comes after all else.
+fn happening<'d>(draft: &'d mut Draft, tick: Num, by_end: bool) -> &'d mut Happening {
     let happenings = &mut draft.code.happenings;
-    let at = happenings.iter().position(|happening| happening.tick == tick).unwrap_or_else(|| {
-        happenings.push(Happening { tick, reads: Vec::new(), effects: Vec::new() });
-        happenings.len() - 1
+    let known = happenings.iter().position(|it| it.tick == tick && it.by_end == by_end);
+    let at = known.unwrap_or_else(|| {
+        let at = happenings.partition_point(|it| it.by_end <= by_end);
+        happenings.insert(at, Happening { tick, by_end, reads: Vec::new(), effects: Vec::new() });
+        at
     });
     &mut happenings[at]
 }

@@ -29,11 +29,11 @@ impl<'n> Compiler<'n> {
             Expr::Floor(inner) => Num::Floor(Box::new(self.num(unit, inner))),
             Expr::Binary(op, a, b) => Num::binary(*op, self.num(unit, a), self.num(unit, b)),
             Expr::If(test, a, b) => {
-                choose(self.cond(unit, test), self.num(unit, a), self.num(unit, b))
+                choose(self.inner_cond(unit, test), self.num(unit, a), self.num(unit, b))
             }
             Expr::Aggregate(kind, vars, filter, of) => {
                 let slots = unit.declare(vars);
-                let query = Query::new(slots, self.cond(unit, filter));
+                let query = Query::new(slots, self.inner_cond(unit, filter));
                 Num::Aggregate(*kind, Box::new((query, self.num(unit, of))))
             }
             Expr::Distance(id, args) => self.in_graph(unit, *id, |this, unit, view| {
@@ -44,7 +44,7 @@ impl<'n> Compiler<'n> {
                     let args = this.objs(unit, args);
                     let to = unit.declare(&[*to])[0];
                     let sorted = Cond::InSort(Obj::Slot(to), unit.sorts[to]);
-                    let wanted = Cond::all([sorted, this.cond(unit, wanted)]);
+                    let wanted = Cond::all([sorted, this.inner_cond(unit, wanted)]);
                     Num::Nearest(*distance, view, args, to, Box::new(wanted))
                 })
             }
@@ -74,6 +74,14 @@ impl<'n> Compiler<'n> {
         }
     }
 
+    /// A formula within an expression. Under `goal(…)` it is read off what the goal fixes.
+    fn inner_cond(&mut self, unit: &mut Unit<'n>, formula: &'n Formula) -> Cond {
+        let outer = std::mem::replace(&mut unit.within_value, unit.when == When::Goal);
+        let cond = self.cond(unit, formula);
+        unit.within_value = outer;
+        cond
+    }
+
     fn aspect_of(&mut self, unit: &mut Unit<'n>, aspect: Aspect, atom: &'n Atom) -> Num {
         if self.program.table_of[atom.fluent.index()].is_some()
             && let Source::Tick(tick) = self.source(unit)
@@ -81,7 +89,14 @@ impl<'n> Compiler<'n> {
             return at(tick, unit.elsewhere(|unit| self.aspect_of(unit, aspect, atom)));
         }
         let args = self.objs(unit, &atom.args);
-        self.aspect(unit, aspect, atom.fluent, &args)
+        let value = self.aspect(unit, aspect, atom.fluent, &args);
+        if matches!(aspect, Aspect::Available | Aspect::Init) {
+            return value;
+        }
+        // The other aspects have defaults, but not outside the resource's sorts.
+        let params = args.iter().zip(&self.narrative[atom.fluent].params);
+        let sorted: Vec<_> = params.map(|(arg, &sort)| self.in_sort(unit, arg, sort)).collect();
+        choose(Cond::all(sorted), value, Num::Const(f64::NAN))
     }
 
     /// A live table holds a resource's stock: what is available before loans are taken off.

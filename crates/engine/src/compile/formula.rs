@@ -30,7 +30,7 @@ impl<'n> Compiler<'n> {
         formula: &'n Formula,
         truth: bool,
     ) -> Cond {
-        let in_goal = unit.when == When::Goal;
+        let in_goal = unit.when == When::Goal && !unit.within_value;
         let mut junction = |parts: &[(&'n Formula, bool)], all: bool| {
             let parts: Vec<_> = parts.iter().map(|&(f, sign)| self.signed(unit, f, sign)).collect();
             if all { Cond::all(parts) } else { Cond::any(parts) }

@@ -79,6 +79,7 @@ impl<'n> Compiler<'n> {
             duration,
             happenings: Vec::new(),
             spans: Vec::new(),
+            remembers: false,
             clauses: Vec::new(),
         };
         let changes = Changes { at_start: Vec::new(), later: Vec::new(), known: Vec::new() };

@@ -70,6 +70,8 @@ pub struct Unit<'n> {
     pub supposed: Supposition,
     /// The slots that hold arguments which the monitor reads at other ticks.
     pub stand_ins: Vec<(&'n Term, Slot)>,
+    /// The formula in hand is part of an expression under `goal(…)`.
+    pub within_value: bool,
     pub found: Found,
     /// How many `#define`s are being inlined within one another.
     pub depth: usize,
@@ -92,6 +94,7 @@ impl<'n> Unit<'n> {
             duration: None,
             supposed: Supposition::default(),
             stand_ins: Vec::new(),
+            within_value: false,
             found: Found::default(),
             depth: 0,
         };

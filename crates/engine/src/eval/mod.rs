@@ -251,7 +251,10 @@ impl<'p> Evaluator<'p> {
     fn goal_test(&mut self, test: &GoalTest) -> bool {
         let goal = &self.program.entailment;
         match test {
-            GoalTest::Denies(fluent, args) => goal.entails(*fluent, &self.tuple(args), false),
+            GoalTest::Denies(fluent, args) => {
+                let args = self.tuple(args);
+                !args.contains(&NO_OBJECT) && goal.entails(*fluent, &args, false)
+            }
             GoalTest::States(define, args, truth) => {
                 goal.entails_call(*define, &self.tuple(args), *truth)
             }

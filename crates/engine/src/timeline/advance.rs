@@ -50,6 +50,7 @@ impl Engine<'_> {
                 value,
                 step: TIMED,
                 happening: 0,
+                late: false,
                 kind: Kind::Set,
                 firm: true,
             };
@@ -165,6 +166,7 @@ impl Engine<'_> {
                 Event::Happening { step, index } => self.run_happening(step, index)?,
                 Event::Span(span) => self.open_span(span),
                 Event::Recount(cell) => self.recount(cell),
+                Event::Release(_) => {}
             }
         }
         Ok(())

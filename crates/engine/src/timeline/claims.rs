@@ -16,7 +16,8 @@ use crate::store::{CellId, same};
 pub enum Kind {
     Read,
     Set,
-    /// A delete that an add of the same happening may beat. It counts only as interference.
+    /// A value that a later one of the same happening replaces. It counts only against an interval,
+    /// and under PDDL's rule.
     Beaten,
     Shift,
     /// The cell must have the value throughout.
@@ -32,6 +33,8 @@ pub struct Claim {
     pub value: f64,
     pub step: u32,
     pub happening: u16,
+    /// For PDDL's rule, all that a step does after its start is one happening at each tick.
+    pub late: bool,
     pub kind: Kind,
     /// It is certain. Other claims are forecasts, and conflict with nothing.
     pub firm: bool,
@@ -47,11 +50,15 @@ impl Claim {
             return None;
         }
         let differ = !same(self.value, other.value);
-        let rivals = self.step != other.step || (strict && self.happening != other.happening);
+        let rivals = self.step != other.step || (strict && self.late != other.late);
         let interferes = match (self.kind, other.kind) {
-            (Hold, Hold | Set) | (Set, Hold) => return differ.then_some(Cause::Protected),
+            (Hold, Hold | Set | Beaten) | (Set | Beaten, Hold) => {
+                return differ.then_some(Cause::Protected);
+            }
             (Hold, Shift) | (Shift, Hold) => return Some(Cause::Protected),
             (Hold | Loan, _) | (_, Hold | Loan) | (Read, Read) | (Shift, Shift) => false,
+            (Beaten, _) | (_, Beaten) if !strict => false,
+            (Set, Shift) if self.happening > other.happening => return Some(Cause::Interference),
             (Set | Beaten, Set | Beaten) => differ || (strict && !boolean),
             _ => true,
         };

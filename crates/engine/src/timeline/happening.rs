@@ -10,6 +10,7 @@ use crate::eval::Evaluator;
 use crate::program::{EffectCode, Happening, Read, Write};
 use crate::refusal::{Cause, Refusal, Verdict};
 use crate::store::CellId;
+use crate::tuples::NO_OBJECT;
 
 #[derive(Default)]
 pub struct Scratch {
@@ -39,7 +40,7 @@ impl Engine<'_> {
         self.eval.action = (started.start, started.end);
         self.eval.work += 4;
         let mut scratch = std::mem::take(&mut self.timeline.scratch);
-        scratch.gather(&mut self.eval, happening, due);
+        scratch.gather(&mut self.eval, happening, tick);
         let (from, happening_id) = (tick + 1, index as u16);
         let claim = Claim {
             from,
@@ -47,6 +48,7 @@ impl Engine<'_> {
             value: 0.0,
             step,
             happening: happening_id,
+            late: happening.by_end || tick > self.eval.action.0,
             kind: Kind::Read,
             firm: true,
         };
@@ -59,10 +61,7 @@ impl Engine<'_> {
         let due = read.from == self.now() + 1;
         scratch.reads.iter().try_for_each(|&cell| self.claim(cell, read))?;
         for (place, planned) in scratch.writes.iter().enumerate() {
-            let until = planned.until.map(f64::round);
-            if until.is_some_and(|until| until < read.from as f64) {
-                continue;
-            }
+            let until = planned.until;
             let to =
                 until.map_or(Some(read.from), |to| (to <= MAX_TICK as f64).then_some(to as Tick));
             let (Some(cell), Some(to), false) = (planned.cell, to, planned.value.is_nan()) else {
@@ -82,6 +81,12 @@ impl Engine<'_> {
             } else {
                 self.foresee(cell, planned, happening, claim, beaten)?;
             }
+            let is_firm = due || (planned.certain && planned.write != Write::Assign);
+            if until.is_some() && planned.write <= Write::Assign && is_firm {
+                let value = self.rounded(cell, claim.value);
+                self.claim(cell, Claim { kind: Kind::Hold, value, ..claim })?;
+                self.timeline.schedule(to, Event::Release(claim.step));
+            }
         }
         Ok(())
     }
@@ -91,7 +96,6 @@ impl Engine<'_> {
         claim.value = self.rounded(cell, claim.value);
         match write {
             Write::Loan => return self.lend(cell, claim),
-            _ if beaten && !table.strict => return Ok(()),
             _ if beaten => return self.claim_write(cell, Claim { kind: Kind::Beaten, ..claim }),
             Write::Shift => {
                 let value =
@@ -141,7 +145,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// Files a write that lands at `claim.from`, and protects its value until `claim.to`.
+    /// Files a write that lands at `claim.from`.
     pub(super) fn claim_write(&mut self, cell: CellId, claim: Claim) -> Verdict {
         let table = self.eval.store[cell].table as usize;
         let landing = Claim { to: claim.from, ..claim };
@@ -151,11 +155,7 @@ impl Engine<'_> {
                 Claim { kind: Kind::Shift, ..landing },
             )?;
         }
-        self.claim(cell, landing)?;
-        if claim.to > claim.from && claim.kind == Kind::Set {
-            self.claim(cell, Claim { kind: Kind::Hold, ..claim })?;
-        }
-        Ok(())
+        self.claim(cell, landing)
     }
 
     fn lend(&mut self, cell: CellId, claim: Claim) -> Verdict {
@@ -170,6 +170,7 @@ impl Engine<'_> {
         self.claim(cell, Claim { kind: Kind::Loan, ..claim })?;
         self.recount(cell);
         self.timeline.schedule(claim.to, Event::Recount(cell));
+        self.timeline.schedule(claim.to, Event::Release(claim.step));
         Ok(())
     }
 
@@ -205,20 +206,35 @@ impl Engine<'_> {
 
 impl Scratch {
     /// All is read before anything is written.
-    fn gather(&mut self, eval: &mut Evaluator, happening: &Happening, due: bool) {
+    fn gather(&mut self, eval: &mut Evaluator, happening: &Happening, tick: Tick) {
+        let due = tick == eval.now;
         self.reads.clear();
         self.writes.clear();
         self.gather_reads(eval, &happening.reads);
         for effect in &happening.effects {
             eval.for_each(&effect.instances, |eval| {
+                let until = effect.until.as_ref().map(|until| eval.number(until).round());
+                if until.is_some_and(|until| until <= tick as f64) {
+                    return;
+                }
                 if due || effect.certain {
                     self.gather_reads(eval, &effect.reads);
                 }
+                let (cell, value) =
+                    (eval.cell(effect.table, &effect.args), eval.number(&effect.value));
+                // An instance outside its fluent's sorts stays false or undefined.
+                if cell.is_none()
+                    && effect.write <= Write::Assign
+                    && !value.is_nan()
+                    && !eval.tuple(&effect.args).contains(&NO_OBJECT)
+                {
+                    return;
+                }
                 self.writes.push(Planned {
-                    cell: eval.cell(effect.table, &effect.args),
+                    cell,
                     write: effect.write,
-                    value: eval.number(&effect.value),
-                    until: effect.until.as_ref().map(|until| eval.number(until)),
+                    value,
+                    until,
                     certain: effect.certain,
                 });
             });

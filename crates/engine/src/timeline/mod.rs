@@ -86,6 +86,8 @@ enum Event {
     Span(OpenSpan),
     /// A loan ends.
     Recount(CellId),
+    /// Something that a step protects is free again from the next tick on.
+    Release(u32),
 }
 
 enum Undo {
@@ -123,7 +125,12 @@ impl Timeline {
     fn enter(&mut self, tick: Tick, event: Event, on: bool) -> bool {
         let changed =
             if on { self.agenda.insert((tick, event)) } else { self.agenda.remove(&(tick, event)) };
-        if let (true, Event::Happening { step, index }) = (changed, event) {
+        let source = match event {
+            Event::Happening { step, index } => Some((step, index)),
+            Event::Release(step) => Some((step, u32::MAX)),
+            Event::Span(_) | Event::Recount(_) => None,
+        };
+        if let Some((step, index)) = source.filter(|_| changed) {
             let hash = mix(self.steps[step as usize].hash, index.into()) | 1;
             let hash = if on { hash } else { hash.wrapping_neg() };
             let (sum, timed) = self.agenda_hash;

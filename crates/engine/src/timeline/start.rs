@@ -140,9 +140,12 @@ impl Engine<'_> {
     fn record(&mut self, action: Action, end: Tick) -> u32 {
         let (start, timeline) = (self.eval.now, &mut self.timeline);
         let Action { operator, args } = action.clone();
-        let hash = args
+        let mut hash = args
             .iter()
             .fold(mix(operator.0.into(), (end - start) as u64), |h, o| mix(h, o.0.into()));
+        if self.program.operators[operator.index()].remembers {
+            hash = mix(hash, timeline.hashes[Layer::Now as usize]);
+        }
         let makespan = timeline.makespan().max(end);
         timeline.steps.push(Started {
             operator,
@@ -199,13 +202,25 @@ impl Engine<'_> {
         if to < from {
             return Ok(());
         }
+        if to > self.timeline.steps[step as usize].end {
+            self.timeline.schedule(to, Event::Release(step));
+        }
         if let Some((fact, truth)) = &span.literal
             && let Table::Live(table, _) = fact.table
             && let Some(cell) = self.eval.cell(table, &fact.args)
         {
             // The claim keeps the literal true once it is, so only its first tick needs a look.
             let value = f64::from(u8::from(*truth));
-            let hold = Claim { from, to, value, step, happening: 0, kind: Kind::Hold, firm: true };
+            let hold = Claim {
+                from,
+                to,
+                value,
+                step,
+                happening: 0,
+                late: false,
+                kind: Kind::Hold,
+                firm: true,
+            };
             self.claim(cell, hold).map_err(|refusal| Refusal { cause: span.cause, ..*refusal })?;
             let expected = self.forecast(cell, |claim| claim.from <= from) == value;
             if expected && from == now + 1 {

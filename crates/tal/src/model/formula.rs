@@ -119,7 +119,8 @@ pub enum Expr {
     Ticks(Box<Expr>),
     /// `$duration`, in an operator: `end - start` in PDDL time.
     Duration,
-    /// `$end`: the first tick from which nothing changes any more.
+    /// `$end`: the last tick at which a fluent gets a new value, or 0. A resource's value is what is
+    /// available.
     PlanEnd,
     /// `$total-time`, in the metric: the makespan in PDDL time or, where the clock counts steps,
     /// the number of actions.

@@ -49,8 +49,13 @@ pub enum Semantics {
     /// tick are one. The happening at `k` writes the effects that land at `k + 1`. It reads every
     /// ground fluent that is mentioned, needed or not, by its conditions at the point `[k]`
     /// (intervals and guards read nothing), its duration, and the conditions and right-hand sides
-    /// of its effects that fire. To mention a `#define` is to read every instance of each fluent
-    /// that it depends on. Two happenings at one tick may share a fluent only if both read it, both
+    /// of its effects that fire. To mention a `#define` or a distance is to read every instance of
+    /// each fluent that it depends on. A `[τ]` makes a point only around a whole conjunct, and with
+    /// `τ` a fixed number of ticks after `start` or `end`; what stands under any other is not read.
+    /// The conjuncts `[start] φ` of a later effect's condition are read by the start if they all
+    /// hold. Whatever else an action does at a tick after its start counts as its end does.
+    ///
+    /// Two happenings at one tick may share a fluent only if both read it, both
     /// only add it, both only delete it, or both only produce or consume it.
     Pddl,
 }

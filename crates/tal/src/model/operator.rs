@@ -56,19 +56,21 @@ pub enum Duration {
 /// `from` and `to` are read at `start`, and `from` is later than `start`. The current tick of
 /// `when`, the arguments and the value is `from - 1`, and they read nothing later than that. If the
 /// effect fires with an undefined argument or value, or produces, consumes or borrows an undefined
-/// resource, the action is inapplicable.
+/// resource, the action is inapplicable. Setting an instance outside its fluent's sorts does nothing.
 ///
 /// Among one action's effects with the same `from` expression, making true beats making false,
 /// an assignment comes before what is produced and consumed, and the last assignment stands. Where
-/// effects at different expressions land on one tick, those written in terms of `end` come last;
-/// PDDL's rule on happenings still applies.
+/// effects at different expressions land on one tick, those at `start + 1` come first, those written
+/// in terms of `end` last, and the others in the order written. Each expression's result counts
+/// against other actions and against bounds, an assignment conflicts with what an earlier
+/// expression produces or consumes, and PDDL's rule on happenings still applies.
 #[derive(Clone, Debug)]
 pub struct Effect {
     pub forall: Vec<VarId>,
     pub when: Option<Formula>,
     pub from: Expr,
     /// The last tick of an interval. A value set over an interval conflicts with any other value
-    /// set within it. A loan without one lasts one tick. With `to < from` nothing happens. Nothing
+    /// set within it, even by its own action, and with producing and consuming. A loan without one lasts one tick. With `to < from` nothing happens. Nothing
     /// is produced or consumed over an interval.
     pub to: Option<Expr>,
     pub target: Atom,

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use talplan_source::Span;
-use talplan_tal::{Change, Duration, Expr, FluentId, Formula, Node, Tick, Value, VarSort};
+use talplan_tal::{
+    Change, Duration, Effect, Expr, FluentId, Formula, Node, Operator, Tick, Value, VarSort,
+};
 
 use super::fault::{Fault, FaultKind};
 use super::frame::{Args, Frame};
@@ -117,6 +119,34 @@ impl<'n> Check<'_, 'n> {
         }
     }
 
+    /// The conjuncts `[start] φ` of an effect's condition are read by the start, if they all hold.
+    fn start_reads(
+        &mut self,
+        operator: &Operator,
+        effect: &Effect,
+        frame: &mut Frame,
+        place: Place,
+    ) {
+        let conjuncts = match &effect.when {
+            Some(Formula::And(parts)) => &parts[..],
+            other => other.as_slice(),
+        };
+        let at_start = conjuncts.iter().filter_map(|part| match part {
+            Formula::At(Expr::Time(var), body) if *var == operator.start => Some(&**body),
+            _ => None,
+        });
+        let mut instances = Vec::new();
+        self.world.any(&effect.forall, None, frame, &mut |world, frame| {
+            if at_start.clone().all(|part| world.holds(part, frame, &place.tick.into())) {
+                instances.push(frame.clone());
+            }
+            false
+        });
+        for mut frame in instances {
+            at_start.clone().for_each(|part| self.mention(part.node(), &mut frame, place));
+        }
+    }
+
     fn condition_reads(&mut self, index: usize) {
         let (narrative, step) = (self.world.narrative, &self.world.steps[index]);
         let (operator, frame) = (&narrative[step.operator], &mut Frame::of_step(narrative, step));
@@ -129,7 +159,15 @@ impl<'n> Check<'_, 'n> {
             }
         }
         for condition in operator.precond.iter().chain(&operator.prevail) {
-            self.mention(condition.formula.node(), frame, Place { span: condition.span, ..place });
+            self.mention_conjuncts(
+                &condition.formula,
+                frame,
+                Place { span: condition.span, ..place },
+            );
+        }
+        for effect in operator.effects.iter().filter(|it| it.overlay.is_none() && it.when.is_some())
+        {
+            self.start_reads(operator, effect, frame, Place { span: effect.span, ..place });
         }
     }
 
@@ -138,14 +176,10 @@ impl<'n> Check<'_, 'n> {
         let (narrative, now) = (self.world.narrative, &Linear::from(place.tick));
         let touch = self.touch(place, Use::Read);
         match node {
-            Node::Formula(Formula::During(..) | Formula::Goal(_) | Formula::Committed(_))
-            | Node::Expr(Expr::Committed(_) | Expr::Weight(_)) => return,
-            Node::Formula(Formula::At(time, body)) => {
-                return self.mention_at(time, body.node(), frame, place);
-            }
-            Node::Expr(Expr::At(time, body)) => {
-                return self.mention_at(time, body.node(), frame, place);
-            }
+            Node::Formula(
+                Formula::At(..) | Formula::During(..) | Formula::Goal(_) | Formula::Committed(_),
+            )
+            | Node::Expr(Expr::At(..) | Expr::Committed(_) | Expr::Weight(_)) => return,
             Node::Atom(atom) => {
                 if let Some(instance) = self.world.instance(atom, frame, now) {
                     self.compare(place.tick, instance.fluent, Some(&instance.args), &touch);
@@ -174,11 +208,22 @@ impl<'n> Check<'_, 'n> {
         }
     }
 
-    fn mention_at(&mut self, time: &Expr, body: Node, frame: &mut Frame, place: Place) {
+    fn mention_conjuncts(&mut self, formula: &Formula, frame: &mut Frame, place: Place) {
         let operator = &self.world.narrative[self.world.steps[place.step].operator];
-        if let Some(tick) = self.world.tick(time, frame, &place.tick.into()) {
-            let by_end = is_at_end(operator, time);
-            self.mention(body, frame, Place { tick: tick.constant as Tick, by_end, ..place });
+        match formula {
+            Formula::And(parts) => {
+                parts.iter().for_each(|it| self.mention_conjuncts(it, frame, place))
+            }
+            Formula::At(time, body) => {
+                let own = time.as_offset().filter(|&(_, offset)| offset >= 0);
+                if let Some(tick) =
+                    own.and_then(|_| self.world.tick(time, frame, &place.tick.into()))
+                {
+                    let (tick, by_end) = (tick.constant as Tick, is_at_end(operator, time));
+                    self.mention_conjuncts(body, frame, Place { tick, by_end, ..place });
+                }
+            }
+            _ => self.mention(formula.node(), frame, place),
         }
     }
 

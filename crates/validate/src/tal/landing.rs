@@ -71,32 +71,46 @@ impl Landing<'_, '_> {
                 }
             }
         }
-        let complaint = self.conflict(&settings).or_else(|| self.breach(&settings, &standing));
+        let complaint = self.conflict().or_else(|| self.breach(&settings, &standing));
         (standing, complaint)
     }
 
-    /// The values set, and by which step: each one over an interval, and each step's last word.
-    fn settings(&self) -> Vec<(Option<usize>, Value)> {
-        let setting = |write: &Write| match write.act {
-            Act::Set(value) => Some((write.step, self.stored(value))),
+    /// The values set, in the order in which they apply. Those of one step at one `from` expression
+    /// are together.
+    fn sets(&self) -> Vec<(&Write, Value)> {
+        let writes = self.lasting.iter().chain(self.writes);
+        let mut sets: Vec<_> = (writes.filter_map(|write| match write.act {
+            Act::Set(value) => Some((write, self.stored(value))),
             _ => None,
-        };
-        let mut sets: Vec<_> = self.writes.iter().filter(|it| setting(it).is_some()).collect();
-        sets.sort_by_key(|write| {
-            (write.step, write.rank, write.act == Act::Set(Value::Bool(true)))
-        });
-        let last_words = sets.chunk_by(|a, b| a.step == b.step).map(|own| own[own.len() - 1]);
-        let intervals = self.lasting.iter().chain(self.writes).filter(|it| it.lasts_to.is_some());
-        intervals.chain(last_words).filter_map(setting).collect()
+        }))
+        .collect();
+        sets.sort_by_key(|(write, value)| (write.step, write.rank, *value == Value::Bool(true)));
+        sets
     }
 
-    fn conflict(&self, settings: &[(Option<usize>, Value)]) -> Option<Complaint> {
+    /// Each step's last word at each `from` expression.
+    fn settings(&self) -> Vec<(&Write, Value)> {
+        let sets = self.sets();
+        let groups = sets.chunk_by(|a, b| (a.0.step, a.0.rank) == (b.0.step, b.0.rank));
+        groups.map(|own| own[own.len() - 1]).collect()
+    }
+
+    fn conflict(&self) -> Option<Complaint> {
+        let (sets, settings) = (self.sets(), self.settings());
         let mut flows =
             self.writes.iter().filter(|it| matches!(it.act, Act::Produce(_) | Act::Consume(_)));
-        let reason = if settings.iter().any(|&(_, value)| differ(Some(value), Some(settings[0].1)))
+        let disagree = |among: &[(&Write, Value)], rivals: fn(&Write, &Write) -> bool| {
+            let mut pairs = among.iter().flat_map(|a| among.iter().map(move |b| (a, b)));
+            pairs.any(|(a, b)| rivals(a.0, b.0) && differ(Some(a.1), Some(b.1)))
+        };
+        let undoes = |set: &Write, flow: &Write| {
+            set.step != flow.step || set.rank > flow.rank || set.lasts_to.is_some()
+        };
+        let reason = if disagree(&settings, |a, b| a.step != b.step)
+            || disagree(&sets, |a, _| a.lasts_to.is_some())
         {
             "is given different values at one tick"
-        } else if flows.any(|flow| settings.iter().any(|&(step, _)| step != flow.step)) {
+        } else if flows.any(|flow| sets.iter().any(|(set, _)| undoes(set, flow))) {
             "is assigned at the tick at which another action produces or consumes it"
         } else {
             return None;
@@ -104,24 +118,20 @@ impl Landing<'_, '_> {
         Some((FaultKind::Conflict, format!("`{}` {reason}", self.name())))
     }
 
-    fn breach(
-        &self,
-        settings: &[(Option<usize>, Value)],
-        standing: &Standing,
-    ) -> Option<Complaint> {
+    fn breach(&self, settings: &[(&Write, Value)], standing: &Standing) -> Option<Complaint> {
         let narrative = self.world.narrative;
         let fluent = &narrative[self.instance.fluent];
-        let outside_sort = match (settings.last(), fluent.range) {
-            (Some(&(_, Value::Number(number))), _) => {
+        let outside_sort = settings.iter().find_map(|setting| match (setting.1, fluent.range) {
+            (Value::Number(number), _) => {
                 outside(number, sort_bounds(narrative, self.instance.fluent))
             }
-            (Some(&(_, Value::Object(object))), Range::Object(sort)) => {
+            (Value::Object(object), Range::Object(sort)) => {
                 let names =
                     || format!("`{}`, not a `{}`", narrative[object].name, narrative[sort].name);
                 (!narrative[sort].contains(object)).then(names)
             }
             _ => None,
-        };
+        });
         let breach = outside_sort.or_else(|| match standing.value() {
             Some(Value::Number(available)) => outside(available, self.world.limits(self.instance)),
             _ => None,

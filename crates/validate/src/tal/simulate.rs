@@ -171,6 +171,8 @@ impl<'w, 'n> Simulation<'w, 'n> {
         let act = act(world, effect, frame, now).ok_or_else(|| undefined("value"))?;
         let operator = &world.narrative[world.steps[step].operator];
         let group = operator.effects.iter().position(|other| other.from == effect.from);
+        let group =
+            group.filter(|_| effect.from != Expr::after(operator.start, 1)).map(|it| it + 1);
         let is_loan = matches!(act, Act::Borrow(_) | Act::BorrowNonex(_));
         let write = Write {
             act,
