@@ -7,7 +7,7 @@
 
 use talplan_tal::{MAX_TICK, Tick};
 
-use crate::ground::{Access, Item, Model, Moment};
+use crate::ground::{Access, Item, Literal, Model, Moment};
 
 /// By access, the first tick at which a variable is open to it.
 type Openings = [Tick; Access::ALL.len()];
@@ -26,9 +26,14 @@ const DELAYS: [Openings; Access::ALL.len()] = {
     delays
 };
 
+#[derive(Default)]
 pub struct Scheduler {
     /// By item, from the latest call.
     pub starts: Vec<Tick>,
+    /// A mean of the ticks at which the goals are reached, in which the late ones weigh most.
+    pub lateness: f64,
+    /// By item, the longest chain of steps through it, from [`Scheduler::measure_paths`].
+    pub paths: Vec<Tick>,
     sequential: bool,
     /// By variable. All zero between calls, as is `free_from`.
     openings: Vec<Openings>,
@@ -38,7 +43,7 @@ pub struct Scheduler {
 
 impl Scheduler {
     pub fn new(sequential: bool) -> Scheduler {
-        Scheduler { starts: Vec::new(), sequential, openings: Vec::new(), free_from: Vec::new() }
+        Scheduler { sequential, ..Scheduler::default() }
     }
 
     /// Fills in `starts` and gives the makespan, unless an action misses all its time windows.
@@ -50,6 +55,42 @@ impl Scheduler {
     pub fn admits(&mut self, model: &Model, items: &[Item], start: impl Fn(usize) -> Tick) -> bool {
         let given = |index, earliest| Some(start(index)).filter(|&start| start >= earliest);
         self.place(model, items, given).is_some()
+    }
+
+    /// Puts a sequence in order of start, as far as that keeps its meaning.
+    pub fn sort(&mut self, model: &Model, items: &mut Vec<Item>) {
+        // A step whose end waits for another may start before it, but has to stay behind it.
+        let ranks = self.ranks(model, items);
+        let mut order: Vec<usize> = (0..items.len()).collect();
+        order.sort_by_key(|&index| ranks[index]);
+        *items = order.into_iter().map(|index| items[index]).collect();
+    }
+
+    /// The starts that the steps would have if each touched all its variables as it began.
+    fn ranks(&mut self, model: &Model, items: &[Item]) -> Vec<Tick> {
+        self.make_room(model);
+        let mut rank = |&item: &Item| {
+            let start = self.earliest::<false>(model, Item { duration: 0, ..item });
+            self.book::<false>(model, item, start);
+            start
+        };
+        let ranks = items.iter().map(&mut rank).collect();
+        self.forget(model, items);
+        ranks
+    }
+
+    /// Fills in `paths` and gives the longest. Time windows are left out.
+    pub fn measure_paths(&mut self, model: &Model, items: &[Item]) -> Tick {
+        self.place(model, items, |_, earliest| Some(earliest));
+        self.paths.clone_from(&self.starts);
+        self.paths.resize(items.len(), 0);
+        for (index, &item) in items.iter().enumerate().rev() {
+            let after = self.earliest::<true>(model, item).min(MAX_TICK);
+            self.book::<true>(model, item, after);
+            self.paths[index] += item.duration + after;
+        }
+        self.forget(model, items);
+        self.paths.iter().copied().max().unwrap_or(0)
     }
 
     fn place(
@@ -70,6 +111,10 @@ impl Scheduler {
             makespan = makespan.max(start + item.duration);
             idle_from = if self.sequential { start + item.duration.max(1) } else { 0 };
         }
+        let reached =
+            |goal: &Literal| self.openings[goal.var().index()][Access::Hold as usize] as f64;
+        let powers: f64 = model.goal.iter().map(|goal| reached(goal).powi(4)).sum();
+        self.lateness = (powers / model.goal.len().max(1) as f64).sqrt().sqrt();
         self.forget(model, items);
         (self.starts.len() == items.len()).then_some(makespan)
     }

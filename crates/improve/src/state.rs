@@ -43,6 +43,26 @@ impl State {
         None
     }
 
+    /// Takes in the variables that the model has met since.
+    #[inline]
+    pub fn extend_to(&mut self, model: &Model) {
+        self.values.extend_from_slice(&model.variables.initial[self.values.len()..]);
+    }
+
+    /// Shows the initial state. Nothing but [`State::redo`] may follow, until all is redone.
+    pub fn rewind(&mut self) {
+        for (var, other) in self.trail.iter_mut().rev() {
+            std::mem::swap(&mut self.values[var.index()], other);
+        }
+    }
+
+    #[inline]
+    pub fn redo(&mut self, changes: std::ops::Range<usize>) {
+        for (var, other) in &mut self.trail[changes] {
+            std::mem::swap(&mut self.values[var.index()], other);
+        }
+    }
+
     pub fn undo_to(&mut self, mark: usize) {
         for (var, before) in self.trail.drain(mark..).rev() {
             self.values[var.index()] = before;

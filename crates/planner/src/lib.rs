@@ -2,6 +2,7 @@
 
 mod frontier;
 mod guided;
+mod optimizing;
 mod race;
 mod reasons;
 mod request;

@@ -15,6 +15,7 @@ use talplan_improve::clean_up;
 use talplan_tal::{Narrative, Step, Strength};
 
 use crate::guided::Guided;
+use crate::optimizing::improved;
 use crate::race::{MILLISECOND, News, Obeys, Race, Tally};
 use crate::rulebook::Rulebook;
 use crate::runners::{Diver, Unruled};
@@ -33,7 +34,10 @@ pub fn solve(narrative: &Narrative, options: &Options, observer: &dyn Observer) 
     let statistics = Statistics::default();
     let mut run = Run { narrative, options, observer, statistics, hints_dropped: false };
     let ending = run.first_plan().break_value();
-    let ending = ending.unwrap_or_else(|| reasons::gave_up(narrative, false));
+    let ending = match ending.unwrap_or_else(|| reasons::gave_up(narrative, false)) {
+        Ending::Plan(first) => Ending::Plan(improved(narrative, first, options, observer)),
+        other => other,
+    };
     let Run { mut statistics, hints_dropped, .. } = run;
     statistics.searching = began.elapsed().saturating_sub(statistics.compile + statistics.clean_up);
     Outcome { ending, hints_dropped, statistics }

@@ -217,7 +217,7 @@ impl Happening {
 }
 
 impl Length {
-    pub(super) fn new(grounder: &mut Grounder, duration: &Duration) -> Option<Length> {
+    pub fn new(grounder: &mut Grounder, duration: &Duration) -> Option<Length> {
         Some(match duration {
             Duration::Instant => Length::Known(0),
             Duration::Fixed(ticks) => match grounder.amount(ticks)? {

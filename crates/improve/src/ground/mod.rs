@@ -6,6 +6,7 @@
 
 mod action;
 mod formula;
+mod join;
 mod schema;
 mod variables;
 
@@ -14,17 +15,21 @@ use talplan_engine::Tuple;
 use talplan_tal::{Clock, Narrative, ObjectId, OperatorId, Semantics, Step, Tick};
 
 pub use action::*;
-pub use formula::{Amount, Test};
+pub use formula::{Amount, Grounder, Test};
+pub use join::{Binding, instantiate, objects_of};
 pub use schema::Schema;
-pub use variables::{Literal, Var, Variables};
+pub use variables::{Instance, Literal, Var, Variables};
 
 use crate::score::{Score, counts_actions};
-use formula::Grounder;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ActionId(u32);
 
 impl ActionId {
+    pub fn new(index: usize) -> ActionId {
+        ActionId(index as u32)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -99,7 +104,7 @@ impl<'n> Model<'n> {
         *self.known.entry((operator, args.into())).or_insert_with(|| {
             let schema = self.schemas[operator.index()].as_ref()?;
             self.actions.push(Action::new(&mut self.variables, operator, schema, args)?);
-            Some(ActionId(self.actions.len() as u32 - 1))
+            Some(ActionId::new(self.actions.len() - 1))
         })
     }
 

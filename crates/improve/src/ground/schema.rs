@@ -31,6 +31,18 @@ impl<'n> Schema<'n> {
         Some(schema)
     }
 
+    /// The conditions that are atoms or their negations.
+    pub fn literals(&self) -> impl Iterator<Item = (&'n Atom, bool)> {
+        self.conditions.iter().filter_map(|&(_, condition)| match condition {
+            Formula::Atom(atom) => Some((atom, true)),
+            Formula::Not(inner) => match &**inner {
+                Formula::Atom(atom) => Some((atom, false)),
+                _ => None,
+            },
+            _ => None,
+        })
+    }
+
     fn require(&mut self, moment: Moment, formula: &'n Formula) -> Option<()> {
         match formula {
             Formula::And(parts) => parts.iter().try_for_each(|part| self.require(moment, part)),

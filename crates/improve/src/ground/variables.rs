@@ -1,7 +1,7 @@
 //! Numbers the ground fluents that can change, and looks up those that cannot.
 
 use rustc_hash::FxHashMap;
-use talplan_engine::{Ranks, TupleMap};
+use talplan_engine::{Ranks, Tuple, TupleMap};
 use talplan_tal::*;
 
 /// A ground fluent that can change. Its value is a number, 1 or 0 for a truth, or NaN if undefined.
@@ -146,6 +146,12 @@ impl<'n> Variables<'n> {
 
     pub fn fluent(&self, var: Var) -> FluentId {
         self.origins[var.index()].0
+    }
+
+    pub fn args(&self, var: Var) -> Tuple {
+        let (fluent, row) = self.origins[var.index()];
+        let table = self.tables[fluent.index()].as_ref();
+        table.map(|table| table.rows.tuple(row as usize).into()).unwrap_or_default()
     }
 
     pub fn is_account(&self, var: Var) -> bool {

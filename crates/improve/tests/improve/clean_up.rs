@@ -142,14 +142,14 @@ fn a_control_holds_where_a_hint_gives_way() {
 #[test]
 fn a_fact_that_is_only_mentioned_keeps_happenings_apart() {
     let actions = "(:predicates (p) (q) (done))
-        (:action set :parameters () :effect (q))
+        (:action mark :parameters () :precondition (and) :effect (q))
         (:action finish :parameters () :precondition (or (p) (q)) :effect (done))";
     let task = in_domain(actions, "(p)", "(:goal (and (q) (done)))");
     check(
         &task,
-        "3: (set)\n7: (finish)",
+        "3: (mark)\n7: (finish)",
         expect![[r#"
-        0: (set)
+        0: (mark)
         1: (finish)
     "#]],
     );
@@ -194,9 +194,9 @@ fn actions_that_must_overlap_still_do() {
 #[test]
 fn a_step_that_a_conditional_effect_depends_on_stays() {
     let actions = "(:predicates (armed) (noise) (done))
-        (:action arm :parameters () :effect (armed))
-        (:action shout :parameters () :effect (noise))
-        (:action fire :parameters () :effect (when (armed) (done)))";
+        (:action arm :parameters () :precondition (and) :effect (armed))
+        (:action shout :parameters () :precondition (and) :effect (noise))
+        (:action fire :parameters () :precondition (and) :effect (when (armed) (done)))";
     let plan = "0: (fire)\n1: (arm)\n2: (shout)\n3: (fire)";
     check(
         &in_domain(actions, "", "(:goal (done))"),
