@@ -88,7 +88,7 @@ export class Curves {
   }
 
   /**
-   * The selected object's curves of the chosen fluent, or all of them if it has none.
+   * The selected object's curves of the chosen fluent, or else all of them, or of many those that change.
    * @returns {{curve: Curve, color: string}[]}
    */
   #chosen() {
@@ -98,6 +98,9 @@ export class Curves {
     const own = all.filter(
       ({ curve }) => selected !== undefined && curve.objects.includes(selected),
     );
-    return own.length > 0 ? own : all;
+    if (own.length > 0) return own;
+    return all.length > MOST_VALUES
+      ? all.filter(({ curve }) => curve.points.some(([time]) => time > 0))
+      : all;
   }
 }

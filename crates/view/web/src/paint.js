@@ -186,7 +186,7 @@ function paintSigns({ context, scale, selected }, poses) {
   const taken = [];
   for (const { figure, ...box } of [...first, ...(named.length <= MOST_SIGNS ? named : [])]) {
     const letters = context.measureText(figure.name).width + size / 3;
-    const [x, y] = [box.x + box.width / 2, box.y - size * 0.35];
+    const [x, y] = [box.x + box.width / 2, box.y - size * 0.6];
     const sign = { x: x - letters / 2, y: y - size * 0.6, width: letters, height: size * 1.2 };
     if (taken.some((other) => overlap(sign, other))) continue;
     taken.push(sign);
