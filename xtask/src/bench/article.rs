@@ -32,12 +32,13 @@ pub fn compare(runner: &Runner) -> Result<Table> {
     Ok(table)
 }
 
-/// The names of the files in `tal-rules/paper`.
+/// The names of the files in `tal-rules/paper`, but for whole tasks.
 fn rule_sets() -> Result<Vec<String>> {
     let mut sets = Vec::new();
     for entry in std::fs::read_dir(testkit::root().join("tal-rules/paper"))? {
         sets.extend(entry?.file_name().to_string_lossy().strip_suffix(".tal").map(String::from));
     }
+    sets.retain(|set| !set.ends_with("-task"));
     sets.sort();
     Ok(sets)
 }
