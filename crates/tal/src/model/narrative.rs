@@ -56,7 +56,7 @@ pub enum Semantics {
     /// hold. Whatever else an action does at a tick after its start counts as its end does.
     ///
     /// Two happenings at one tick may share a fluent only if both read it, both
-    /// only add it, both only delete it, or both only produce or consume it.
+    /// only add it, both only delete it, or both only produce or consume it. A loan writes nothing.
     Pddl,
 }
 

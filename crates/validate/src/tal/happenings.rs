@@ -95,7 +95,8 @@ impl<'n> Check<'_, 'n> {
             Change::Make(true) => Use::Add,
             Change::Make(false) => Use::Delete,
             Change::Assign(_) => Use::Assign,
-            _ => Use::Flow,
+            Change::Produce(_) | Change::Consume(_) => Use::Flow,
+            Change::Borrow(_) | Change::BorrowNonex(_) => return,
         };
         let (place, mut frame) = (self.place_of(firing), firing.frame.clone());
         if let Some(it) = self.world.instance(&firing.effect.target, &mut frame, &place.tick.into())
