@@ -1,6 +1,7 @@
 //! What a command has to say at its end, before that is put in a format.
 
 use talplan::{Diagnostic, Error, Plan, Statistics, Validation};
+use talplan_explain::Explanation;
 
 use crate::arguments::Format;
 use crate::exit::Status;
@@ -17,6 +18,7 @@ pub enum Body {
     Text(String),
     Plan(Box<Plan>),
     Verdict(Box<Validation>),
+    Explanation(Box<Explanation>),
 }
 
 impl Answer {
@@ -52,6 +54,7 @@ impl Body {
         match self {
             Body::Nothing => String::new(),
             Body::Text(text) => text.clone(),
+            Body::Explanation(explanation) => explanation.to_string(),
             Body::Plan(plan) if format == Format::Popf => plan.to_popf(),
             Body::Plan(plan) => plan.to_ipc(),
             Body::Verdict(verdict) if !verdict.valid => "Plan invalid\n".to_owned(),

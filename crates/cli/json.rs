@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use talplan::{Diagnostic, Statistics, Step};
+use talplan_explain::Explanation;
 
 use crate::answer::{Answer, Body};
 
@@ -25,6 +26,7 @@ struct Findings<'a> {
     metric: Option<f64>,
     failed_step: Option<usize>,
     text: Option<&'a str>,
+    explanation: Option<&'a Explanation>,
     steps: Vec<Step<'a>>,
 }
 
@@ -44,6 +46,7 @@ fn findings(body: &Body) -> Findings<'_> {
     match body {
         Body::Nothing => Findings::default(),
         Body::Text(text) => Findings { text: Some(text), ..Findings::default() },
+        Body::Explanation(it) => Findings { explanation: Some(it), ..Findings::default() },
         Body::Plan(plan) => Findings {
             hints_dropped: plan.hints_dropped(),
             actions: Some(plan.steps().len()),

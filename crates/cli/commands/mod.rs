@@ -1,6 +1,7 @@
 //! The commands, one to a file, and the choice among them.
 
 mod check;
+mod explain;
 mod manual;
 mod plan;
 mod rules;
@@ -38,6 +39,8 @@ Examples:
       Plan under your own rules, and keep improving for five seconds
   talplan check domain.pddl problem.pddl --rules my.tal
       Look for mistakes, and plan nothing
+  talplan explain domain.pddl problem.pddl --rules my.tal
+      See what each rule does, and why there is no plan
   talplan validate domain.pddl problem.pddl best.plan
       Check any planner's plan";
 
@@ -51,6 +54,7 @@ enum Talplan {
     Check(check::Check),
     Translate(translate::Translate),
     Validate(validate::Validate),
+    Explain(explain::Explain),
     View(view::View),
     #[command(subcommand)]
     Rules(rules::Rules),
@@ -69,6 +73,7 @@ pub fn parse() -> Box<dyn Command> {
         Ok(Talplan::Check(command)) => Box::new(command),
         Ok(Talplan::Translate(command)) => Box::new(command),
         Ok(Talplan::Validate(command)) => Box::new(command),
+        Ok(Talplan::Explain(command)) => Box::new(command),
         Ok(Talplan::View(command)) => Box::new(command),
         Ok(Talplan::Rules(command)) => Box::new(command),
         Ok(Talplan::Completions(command)) => Box::new(command),

@@ -110,6 +110,11 @@ impl Engine<'_> {
     /// Every action that passes its preconditions and the rules compiled into them, best first.
     /// [`Engine::start`] may still refuse it.
     pub fn candidates(&mut self) -> Vec<Action> {
+        self.some_candidates(usize::MAX)
+    }
+
+    /// As [`Engine::candidates`], but no further group of an operator is joined once it has `enough`.
+    pub fn some_candidates(&mut self, enough: usize) -> Vec<Action> {
         let mut actions = Vec::new();
         if self.is_busy() {
             return actions;
@@ -124,6 +129,9 @@ impl Engine<'_> {
                 self.candidates.pools[operator.index()].queue.iter().map(|q| q.1).collect();
             let mut ranked = Vec::new();
             for index in queued {
+                if ranked.len() >= enough {
+                    break;
+                }
                 self.join_group(operator, index);
                 let group = &self.candidates.pools[operator.index()].groups[index as usize];
                 let (keys, width) = self.row_shape(operator);

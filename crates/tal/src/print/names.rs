@@ -24,7 +24,8 @@ pub struct Lexicon<'n> {
     narrative: &'n Narrative,
     sorts: FxHashMap<&'n Symbol, SortId>,
     callables: FxHashSet<&'n Symbol>,
-    objects: OnceLock<FxHashSet<&'n Symbol>>,
+    /// Owned, or a printer could not be lent for less than its narrative's lifetime.
+    objects: OnceLock<FxHashSet<Symbol>>,
 }
 
 impl<'n> Lexicon<'n> {
@@ -35,7 +36,7 @@ impl<'n> Lexicon<'n> {
     }
 
     pub fn is_object(&self, name: &Symbol) -> bool {
-        let all = || self.narrative.objects.iter().map(|object| &object.name).collect();
+        let all = || self.narrative.objects.iter().map(|object| object.name.clone()).collect();
         self.objects.get_or_init(all).contains(name)
     }
 

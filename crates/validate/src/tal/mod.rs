@@ -18,6 +18,7 @@ mod goal;
 mod happenings;
 mod landing;
 mod linear;
+mod questions;
 mod rules;
 mod simulate;
 mod sweep;
@@ -30,6 +31,7 @@ pub use executable::Executed;
 pub use fault::{Fault, FaultKind, Violation};
 use frame::{Frame, Slot};
 use linear::Linear;
+pub use questions::{Binding, Scope};
 pub use timeline::Instance;
 use world::World;
 

@@ -3,22 +3,23 @@
 //! The search moves only when the page asks. Every answer is a whole snapshot, so the page keeps
 //! no state that matters, and can be reloaded.
 
-mod refusals;
 mod server;
 mod steering;
 
 use serde::Serialize;
 use talplan_engine::{Engine, Mode, Program};
+use talplan_explain::{Refusals, RuleRefusals, action_text, rule_behind, without_rules};
 use talplan_planner::{DepthFirst, Options};
 use talplan_source::{Diagnostic, Sources};
 use talplan_tal::Narrative;
 
 use crate::Scene;
 use crate::page::{self, Requests};
-use refusals::{Refusal, Refusals};
 use server::Request;
 pub use server::Server;
 use steering::{Status, Steering};
+
+const MOST_EXAMPLES: usize = 12;
 
 /// Where the search stands.
 #[derive(Serialize)]
@@ -31,6 +32,30 @@ struct Snapshot {
     /// The time at which the next action would start.
     time: f64,
     refusals: Vec<Refusal>,
+}
+
+/// What one rule refuses there.
+#[derive(Serialize)]
+struct Refusal {
+    rule: String,
+    /// The file and line of the rule.
+    place: String,
+    count: usize,
+    /// The first few.
+    actions: Vec<String>,
+}
+
+impl Refusal {
+    fn new(refused: RuleRefusals, narrative: &Narrative, sources: &Sources) -> Refusal {
+        let place = sources.location(refused.span).map(|at| format!("{}:{}", at.file, at.line));
+        let examples = refused.actions.iter().take(MOST_EXAMPLES);
+        Refusal {
+            place: place.unwrap_or_default(),
+            count: refused.actions.len(),
+            actions: examples.map(|it| action_text(narrative, it.operator, &it.args)).collect(),
+            rule: refused.rule,
+        }
+    }
 }
 
 impl Server {
@@ -50,11 +75,12 @@ impl Server {
                 let error = Diagnostic::error(
                     "the initial state breaks a rule, so there is no search to follow",
                 );
-                return error.at(refusals::rule_of(narrative, refusal.cause).unwrap_or_default().1);
+                return error.at(rule_behind(narrative, &refusal).unwrap_or_default().1);
             }
         };
-        let lawless = refusals::without_rules(narrative);
-        let refusals = Refusals::new(&program, &lawless, options);
+        let bare = without_rules(narrative);
+        let refusals =
+            Refusals::new(&program, &bare, options.sequential, options.interrupt.clone());
         let mut steering = Steering::new(DepthFirst::new(engine));
         if let Err(error) = snapshot(&mut steering, &refusals, sources) {
             return error;
@@ -92,7 +118,9 @@ fn snapshot(
     let (time, refusals) = match status {
         Status::Solved => (scene.end, Vec::new()),
         Status::Searching | Status::Exhausted => {
-            (now as f64 * narrative.clock.tick(), refusals.at(&plan, now, sources))
+            let refused = refusals.at(&plan, now).into_iter();
+            let refused = refused.map(|refused| Refusal::new(refused, narrative, sources));
+            (now as f64 * narrative.clock.tick(), refused.collect())
         }
     };
     Ok(Snapshot { scene, status, report, time, refusals })

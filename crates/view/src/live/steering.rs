@@ -3,12 +3,10 @@
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
-use talplan_engine::Halt;
+use talplan_engine::{Action, Halt};
+use talplan_explain::{action_text, dead_end_text};
 use talplan_plan::rounded;
-use talplan_planner::{DeadEnd, DepthFirst, Move};
-use talplan_tal::Narrative;
-
-use super::refusals::{action_text, rule_of};
+use talplan_planner::{DepthFirst, Move};
 
 /// A request for many moves is cut short after this long, so that the page can pause.
 const LONGEST_TURN: Duration = Duration::from_millis(200);
@@ -54,7 +52,7 @@ impl<'p> Steering<'p> {
         let engine = self.search.engine();
         let narrative = engine.program().narrative;
         let now = rounded(engine.now() as f64 * narrative.clock.tick(), 0);
-        let name = |action| action_text(narrative, action);
+        let name = |action: &Action| action_text(narrative, action.operator, &action.args);
         (self.status, self.report) = match (engine.halted(), made) {
             (Some(Halt::TooDeep(define)), _) => {
                 (Status::Exhausted, format!("Stopped: {} nests too deep.", narrative[define].name))
@@ -74,7 +72,7 @@ impl<'p> Steering<'p> {
             }
             (None, Move::Backtracked(action, why)) => (
                 Status::Searching,
-                format!("Took back {} at {now}: {}.", name(action), reason(narrative, why)),
+                format!("Took back {} at {now}: {}.", name(action), dead_end_text(narrative, why)),
             ),
             (None, Move::Solved) => {
                 (Status::Solved, "Found a plan. Backtrack to look for another.".to_owned())
@@ -83,21 +81,9 @@ impl<'p> Steering<'p> {
                 Status::Exhausted,
                 format!(
                     "No plan on this search: {}, with nothing to take back.",
-                    reason(narrative, why)
+                    dead_end_text(narrative, why)
                 ),
             ),
         };
-    }
-}
-
-fn reason(narrative: &Narrative, dead_end: &DeadEnd) -> String {
-    match dead_end {
-        DeadEnd::Stuck => "it came to a state in which no action can start".to_owned(),
-        DeadEnd::Repeated => "it came to a state that was met before".to_owned(),
-        DeadEnd::Rejected => "you rejected it".to_owned(),
-        DeadEnd::Broken(refusal) => match rule_of(narrative, refusal.cause) {
-            Some((rule, _)) => format!("it came to break \"{rule}\""),
-            None => "a running action could not go on".to_owned(),
-        },
     }
 }
