@@ -38,12 +38,13 @@ impl Rewriter<'_> {
             return body;
         }
         let stretch = self.stretch.take();
-        let result = match past.map(|range| narrowed(all, var, range, &body)) {
-            narrower if narrower != past => self.quantify(all, var, narrower, &body),
-            _ => self
-                .eliminate(all, var, (first, last), &body)
-                .unwrap_or_else(|| Prop::over(all, var, past, body)),
-        };
+        let result = self.eliminate(all, var, (first, last), &body).unwrap_or_else(|| {
+            let Some(cut) = past.and_then(|_| turning_tick(var, &body)) else {
+                return Prop::over(all, var, past, body);
+            };
+            let halves = [(first, cut), (cut + 1, last)].into_iter();
+            Prop::junction(all, halves.map(|half| self.quantify(all, var, Some(half), &body)))
+        });
         self.stretch = stretch;
         result
     }
@@ -75,16 +76,19 @@ impl Rewriter<'_> {
     }
 }
 
-/// The part of a range that the body's own bounds on the variable leave undecided.
-fn narrowed(all: bool, var: Var, (mut first, mut last): (Tick, Tick), body: &Prop) -> (Tick, Tick) {
-    for part in body.parts(!all).iter().filter(|part| matches!(part, Prop::Order(..))) {
-        match if all { part.negated() } else { part.clone() } {
-            Prop::Order(a, b) if (a.var, b.var) == (ZERO, var) => first = first.max(a.offset),
-            Prop::Order(a, b) if (a.var, b.var) == (var, ZERO) => last = last.min(b.offset),
-            _ => {}
-        }
-    }
-    (first, last)
+/// A tick after which a comparison of the variable with a date turns. Those that its range decides
+/// are gone already, so the tick splits the range.
+fn turning_tick(var: Var, body: &Prop) -> Option<Tick> {
+    let mut tick = None;
+    body.any(&mut |part| {
+        tick = match part {
+            Prop::Order(a, b) if (a.var, b.var) == (ZERO, var) => Some(a.offset - 1),
+            Prop::Order(a, b) if (a.var, b.var) == (var, ZERO) => Some(b.offset),
+            _ => None,
+        };
+        tick.is_some()
+    });
+    tick
 }
 
 impl Usage {

@@ -155,14 +155,6 @@ impl Prop {
         }
     }
 
-    /// The parts if this is a junction of that kind, and else itself.
-    pub fn parts(&self, all: bool) -> &[Prop] {
-        match self {
-            Prop::Junction(kind, parts) if *kind == all => parts,
-            _ => std::slice::from_ref(self),
-        }
-    }
-
     /// Whether this formula, or one anywhere in it, passes a test.
     pub fn any(&self, test: &mut dyn FnMut(&Prop) -> bool) -> bool {
         test(self)

@@ -130,6 +130,15 @@ fn a_refusal_names_the_rule_the_tick_and_the_objects() {
 }
 
 #[test]
+fn a_rule_about_later_ticks_prunes_at_once_after_a_wait() {
+    let narrative = read(&robot("#control [t + 5] (!lit | !at(hall))")).unwrap();
+    let program = Program::compile(&narrative, Mode::Greedy);
+    let mut engine = engine(&program).unwrap();
+    engine.advance_to(50).unwrap();
+    assert_eq!(engine.start(OperatorId(1), &[], None).unwrap_err().cause, Cause::Rule(1));
+}
+
+#[test]
 fn greedy_search_does_not_start_what_ends_too_late() {
     let narrative = read(&robot("#control exists t [ t <= 9 & [t] at(lab) ]")).unwrap();
     let program = Program::compile(&narrative, Mode::Greedy);
