@@ -36,7 +36,8 @@ impl Junction {
         self.parts
             .sort_unstable_by_key(|&part| (matches!(part.kind(), FactKind::Compound(_)), part));
         self.parts.dedup();
-        (!self.decided).then(|| self.parts.into())
+        let has_opposites = self.parts.windows(2).any(|pair| pair[0].negation() == Some(pair[1]));
+        (!self.decided && !has_opposites).then(|| self.parts.into())
     }
 
     pub fn into_fact(self, tables: &mut Tables) -> Fact {

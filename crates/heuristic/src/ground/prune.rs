@@ -41,7 +41,8 @@ fn drop_fatal_actions(task: &mut Task) {
     for effects in task.actions.iter().flat_map(Action::possible_effects) {
         effects.literals.iter().for_each(|literal| _ = irreplaceable.remove(literal));
     }
-    let is_fatal = |literal: &Fact| matches!(literal.kind(), FactKind::Literal(atom, truth) if irreplaceable.contains(&Fact::literal(atom, !truth)));
+    let is_fatal =
+        |literal: &Fact| literal.negation().is_some_and(|lost| irreplaceable.contains(&lost));
     task.actions.retain(|action| {
         action.is_timed()
             || !action.happenings().iter().any(|part| part.effects.literals.iter().any(is_fatal))

@@ -7,39 +7,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+
 use super::deadline::Deadlines;
 use super::gauge::{Gain, Push};
 use super::graph::{Graph, NodeIndex, Op, OpIndex};
+use super::weighting::Weighting;
 use crate::space::{MoveId, Moves, State};
-use crate::task::{Reading, Task};
+use crate::task::{Reading, Task, Update};
 
 pub(super) const UNREACHED: u32 = u32::MAX;
 
 /// Costs stop growing here, so that sums of them cannot overflow.
 const CEILING: u32 = 1 << 30;
 
-/// The weight of a move that the metric does not charge for.
-const STEP: u32 = 10;
-
 /// Repetitions beyond this many are not counted.
 pub(super) const MOST_REPETITIONS: u32 = 10_000;
-
-/// How much the metric counts in a move's weight.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Weighting {
-    /// The steps that a move of average price counts for, on top of its own.
-    pub price: f64,
-    /// Each weight grows by a random share, up to this one.
-    pub noise: f64,
-    /// The steps that a move counts for if it uses up all that is left of a resource.
-    pub scarcity: f64,
-    /// The steps that an atom counts for if it comes about one average move later than another.
-    pub lateness: f64,
-}
-
-impl Weighting {
-    pub const PLAIN: Weighting = Weighting { price: 0.0, noise: 0.0, scarcity: 0.0, lateness: 0.0 };
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Counter {
@@ -80,7 +64,7 @@ pub(super) struct Exploration<'t> {
     fresh_counters: Vec<Counter>,
     unconditional: Vec<OpIndex>,
     negative_nodes: Vec<NodeIndex>,
-    is_goal: fixedbitset::FixedBitSet,
+    pub is_goal: FixedBitSet,
     /// The relaxed plan may ask for more than the goal's own supports.
     runs_to_the_end: bool,
     scarcity: f64,
@@ -100,25 +84,9 @@ impl<'t> Exploration<'t> {
         weighting: Weighting,
         rng: &mut fastrand::Rng,
     ) -> Self {
-        let mean_price = graph.prices.iter().sum::<f64>() / graph.prices.len().max(1) as f64;
-        let counter = |(index, op): (usize, &Op)| {
-            let cost = match *op {
-                Op::Logic => 0,
-                Op::Guess => STEP,
-                Op::Move(id) => {
-                    let relative = if mean_price > 0.0 {
-                        (graph.price(id) / mean_price).min(100.0)
-                    } else {
-                        0.0
-                    };
-                    let steps =
-                        (1.0 + weighting.price * relative) * (1.0 + weighting.noise * rng.f64());
-                    (f64::from(STEP) * steps).round() as u32
-                }
-            };
-            Counter { waiting: graph.inputs[index].len() as u32, cost }
-        };
-        let counters: Vec<_> = graph.ops.iter().enumerate().map(counter).collect();
+        let weights = weighting.weights(graph, rng).into_iter().enumerate();
+        let counter = |(op, cost)| Counter { waiting: graph.inputs[op].len() as u32, cost };
+        let counters: Vec<_> = weights.map(counter).collect();
         let atoms = task.atom_count();
         Exploration {
             task,
@@ -139,8 +107,8 @@ impl<'t> Exploration<'t> {
             is_goal: graph.goal.iter().map(|&node| node as usize).collect(),
             runs_to_the_end: moves.has_parts
                 || graph.pushes.entries().any(|(_, push)| push.floor.is_some()),
-            scarcity: f64::from(STEP) * weighting.scarcity,
-            cost_per_tick: f64::from(STEP) * weighting.lateness / mean_ticks(task),
+            scarcity: weighting.cost_per_share(),
+            cost_per_tick: weighting.cost_per_tick(task),
             deadlines: Deadlines::new(task, moves, graph),
             holding: Vec::new(),
             queue: BinaryHeap::new(),
@@ -354,10 +322,10 @@ impl<'t> Exploration<'t> {
             }
             _ => 0.0,
         };
-        let read = |update: &crate::task::Update| {
+        let read = |update: &Update| {
             (self.numbers[update.number.index()], update.amount.value(&self.numbers, elapsed))
         };
-        let before: smallvec::SmallVec<[_; 8]> = updates.iter().map(read).collect();
+        let before: SmallVec<[_; 8]> = updates.iter().map(read).collect();
         for (update, &(_, amount)) in updates.iter().zip(&before) {
             let number = &mut self.numbers[update.number.index()];
             *number = if update.assigns { amount } else { *number + amount };
@@ -370,10 +338,4 @@ impl<'t> Exploration<'t> {
         self.work += 2 + 2 * updates.len() as u64;
         after
     }
-}
-
-/// The average least duration of an action at the start, and at least one tick.
-fn mean_ticks(task: &Task) -> f64 {
-    let spans = task.actions.iter().filter_map(|action| action.length.span(&task.initial.numbers));
-    (spans.map(|span| span.min as f64).sum::<f64>() / task.actions.len().max(1) as f64).max(1.0)
 }

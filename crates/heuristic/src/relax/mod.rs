@@ -7,8 +7,10 @@ mod deadline;
 mod explore;
 mod gauge;
 mod graph;
+mod ledger;
 mod plan;
+mod weighting;
 
-pub(crate) use explore::Weighting;
 pub(crate) use graph::Graph;
 pub(crate) use plan::{Estimate, PlannedMove, Relaxation};
+pub(crate) use weighting::Weighting;

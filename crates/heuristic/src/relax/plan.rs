@@ -4,14 +4,22 @@
 //! together drain a gauge further than their own conditions allow, it adds the cheapest move that
 //! refills it, with what that move needs, or a penalty if there is none.
 
-use super::explore::{Exploration, MOST_REPETITIONS, Support, UNREACHED, Weighting};
-use super::gauge::{Gain, Level};
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+
+use super::explore::{Exploration, Support, UNREACHED};
+use super::gauge::Gain;
 use super::graph::{Graph, NodeIndex, Op, OpIndex};
-use crate::space::{Grain, MoveId, Part, Space, State};
+use super::ledger::Ledger;
+use super::weighting::Weighting;
+use crate::space::{Agenda, Grain, MoveId, Part, Space, State};
 use crate::task::{Fact, Task};
 
-/// How often one gauge is refilled in a plan. Refills can drain each other in a circle.
-const REFILLS: u8 = 4;
+/// The moves that a deferred goal counts for: more than meeting it is likely to take.
+const DEFERRED: u32 = 100;
+
+/// The moves that it is taken to cost to meet again a goal that the plan gives up.
+const REGAINING: u32 = 3;
 
 /// The moves that the way from a gauge's initial value to the goal counts for, if they are unknown.
 const WHOLE_WAY: f64 = 20.0;
@@ -34,18 +42,6 @@ pub(crate) struct PlannedMove {
     pub rank: u32,
 }
 
-/// What the plan does to one gauge.
-#[derive(Clone, Copy, Default)]
-struct Account {
-    net: f64,
-    drained: f64,
-    drains: u32,
-    /// The least that the last drain can leave, and the least that the goal accepts.
-    floor: Option<Level>,
-    target: Option<Level>,
-    refills: u8,
-}
-
 pub(crate) struct Relaxation<'t> {
     exploration: Exploration<'t>,
     /// In an order in which the relaxed task could carry it out.
@@ -55,11 +51,12 @@ pub(crate) struct Relaxation<'t> {
     /// By operator.
     repetitions: Vec<u32>,
     used_ops: Vec<OpIndex>,
-    is_needed: fixedbitset::FixedBitSet,
+    is_needed: FixedBitSet,
     pending: Vec<NodeIndex>,
-    accounts: Vec<Account>,
-    unchecked: Vec<u32>,
+    ledger: Ledger,
     guesses: u32,
+    /// If set, the plan leaves out the goals that have to wait for others.
+    agenda: Option<&'t Agenda>,
 }
 
 impl<'t> Relaxation<'t> {
@@ -76,11 +73,11 @@ impl<'t> Relaxation<'t> {
             places: vec![None; moves.list.len()],
             repetitions: vec![0; graph.ops.len()],
             used_ops: Vec::new(),
-            is_needed: fixedbitset::FixedBitSet::with_capacity(graph.nodes),
+            is_needed: FixedBitSet::with_capacity(graph.nodes),
             pending: Vec::new(),
-            accounts: vec![Account::default(); graph.gauges.list.len()],
-            unchecked: Vec::new(),
+            ledger: Ledger::default(),
             guesses: 0,
+            agenda: None,
         }
     }
 
@@ -89,6 +86,8 @@ impl<'t> Relaxation<'t> {
         let mut relaxation = Relaxation::new(space.task, space.policy.grain, weighting, rng);
         if let Some(pairs) = space.pairs {
             relaxation.exploration.keep_only(|id| pairs.is_useful(id));
+            relaxation.agenda =
+                Some(&pairs.agenda).filter(|agenda| weighting.goals_in_order && !agenda.is_empty());
         }
         relaxation
     }
@@ -134,27 +133,33 @@ impl<'t> Relaxation<'t> {
         if !self.pending.iter().all(|&node| self.is_reached(node)) {
             return None;
         }
-        for (gauge, level) in
-            self.exploration.task.goal_facts().filter_map(|fact| graph.gauges.place(fact))
-        {
-            self.accounts[gauge as usize].target = Some(level);
-        }
+        let deferred = self.defer_goals(state);
         self.support_pending();
-        while let Some(gauge) = self.unchecked.pop() {
-            self.refill(gauge as usize);
+        while let Some((op, more)) = self.ledger.next_refill(&self.exploration) {
+            self.include(Support { op, repetitions: self.repetitions[op as usize] + more }, None);
+            self.support_pending();
         }
         self.plan.iter().for_each(|planned| self.places[planned.id.index()] = None);
         self.plan.sort_by_key(|planned| planned.rank);
         self.exploration.work += 12 * self.used_ops.len() as u64;
-        let moves =
-            self.plan.iter().map(|planned| planned.repetitions).fold(0, u32::saturating_add);
-        let price = self
-            .plan
-            .iter()
-            .map(|planned| graph.price(planned.id) * f64::from(planned.repetitions))
-            .sum();
-        let extras = [self.guesses, self.shortage(), self.unmeasured_way()];
-        Some(Estimate { distance: extras.into_iter().fold(moves, u32::saturating_add), price })
+        Some(self.measure(deferred))
+    }
+
+    fn measure(&self, deferred_goals: u32) -> Estimate {
+        let price =
+            |planned: &PlannedMove| self.graph().price(planned.id) * f64::from(planned.repetitions);
+        let extras = [
+            self.guesses,
+            self.ledger.penalty(),
+            self.unmeasured_way(),
+            REGAINING * self.goals_given_up(),
+            DEFERRED * deferred_goals,
+        ];
+        let moves = self.plan.iter().map(|planned| planned.repetitions);
+        Estimate {
+            distance: moves.chain(extras).fold(0, u32::saturating_add),
+            price: self.plan.iter().map(price).sum(),
+        }
     }
 
     /// An operator of varying gain counts once, however far the goal's threshold is. So that getting
@@ -173,13 +178,37 @@ impl<'t> Relaxation<'t> {
         task.goal_facts().filter_map(way_left).sum()
     }
 
+    /// How many literals of the goal hold now, and are made false by the plan.
+    fn goals_given_up(&self) -> u32 {
+        let Exploration { moves, graph, costs, supports, is_goal, .. } = &self.exploration;
+        let results = self.plan.iter().flat_map(|planned| &moves.results[planned.id.index()]);
+        let lost = results.filter_map(|result| Some(graph.node(result.negation()?) as usize));
+        let mut given_up: SmallVec<[_; 16]> = lost
+            .filter(|&node| is_goal.contains(node) && costs[node] == 0 && supports[node].is_none())
+            .collect();
+        given_up.sort_unstable();
+        given_up.dedup();
+        given_up.len() as u32
+    }
+
     fn clear(&mut self) {
         self.used_ops.drain(..).for_each(|op| self.repetitions[op as usize] = 0);
         self.plan.clear();
         self.is_needed.clear();
         self.pending.clear();
-        self.accounts.fill(Account::default());
+        self.ledger.open(&self.exploration);
         self.guesses = 0;
+    }
+
+    /// Takes the goals that have to wait off the pending nodes, and counts them.
+    fn defer_goals(&mut self, state: &State) -> u32 {
+        let Some(agenda) = self.agenda else { return 0 };
+        let (met, mut count) = (self.graph().node(Fact::TRUE), 0);
+        agenda.for_each_deferred(self.exploration.task, &state.values, |goal, _| {
+            self.pending[goal] = met;
+            count += 1;
+        });
+        count
     }
 
     fn support_pending(&mut self) {
@@ -209,7 +238,7 @@ impl<'t> Relaxation<'t> {
             Op::Guess => self.guesses += 1,
             Op::Move(id) => {
                 self.list(id, op, purpose);
-                self.book(op, repetitions - before);
+                self.ledger.book(&mut self.exploration, op, repetitions - before);
             }
         }
     }
@@ -236,87 +265,8 @@ impl<'t> Relaxation<'t> {
         }
     }
 
-    fn book(&mut self, op: OpIndex, times: u32) {
-        for &push in &self.graph().pushes[op as usize] {
-            let mut supply = self.exploration.supply_of(op, push) * f64::from(times);
-            if supply > 0.0
-                && !matches!(push.gain, Gain::By(_))
-                && self.runs_dry_before(op, push.gauge)
-            {
-                supply = 0.0;
-                self.accounts[push.gauge as usize].refills = REFILLS;
-            }
-            let account = &mut self.accounts[push.gauge as usize];
-            account.net += supply;
-            if supply < 0.0 {
-                account.drained -= supply;
-                account.drains += times;
-                account.floor = [account.floor, push.floor]
-                    .into_iter()
-                    .flatten()
-                    .min_by(|a, b| a.value.total_cmp(&b.value));
-                self.unchecked.push(push.gauge);
-            }
-        }
-    }
-
-    /// Whether the chain of costliest supports behind a refill drains more than the gauge holds.
-    fn runs_dry_before(&self, refill: OpIndex, gauge: u32) -> bool {
-        let Exploration { graph, costs, supports, reservoirs, .. } = &self.exploration;
-        let supporter = |&op: &OpIndex| {
-            let costliest =
-                graph.inputs[op as usize].iter().max_by_key(|&&node| costs[node as usize])?;
-            Some(supports[*costliest as usize]?.op)
-        };
-        let chain = std::iter::successors(Some(refill), supporter).take(graph.nodes);
-        let mut left = reservoirs[gauge as usize].value;
-        chain.flat_map(|op| &graph.pushes[op as usize]).any(|push| match (push.gain, push.floor) {
-            (Gain::By(by), Some(floor)) if push.gauge == gauge => {
-                left += by;
-                !floor.is_met_by(left)
-            }
-            _ => false,
-        })
-    }
-
     /// Whether the last relaxed plan drains the gauge of an inequality by more than it holds now.
     pub fn is_short_of(&self, fact: Fact) -> bool {
-        self.graph().gauges.place(fact).is_some_and(|(gauge, _)| {
-            let account = &self.accounts[gauge as usize];
-            let left = self.exploration.reservoirs[gauge as usize].value - account.drained;
-            account.floor.is_some_and(|floor| !floor.is_met_by(left))
-        })
-    }
-
-    /// The level that the plan leaves a gauge short of, and the value that it leaves it at.
-    fn shortfall(&self, gauge: usize) -> Option<(Level, f64)> {
-        let account = &self.accounts[gauge];
-        let left = self.exploration.reservoirs[gauge].value + account.net;
-        let level = account.target.or(account.floor).filter(|_| account.drains > 0)?;
-        (!level.is_met_by(left)).then_some((level, left))
-    }
-
-    fn refill(&mut self, gauge: usize) {
-        let Some((level, left)) = self.shortfall(gauge) else { return };
-        let Some((op, supply)) = self.exploration.reservoirs[gauge].source else { return };
-        if self.accounts[gauge].refills < REFILLS {
-            self.accounts[gauge].refills += 1;
-            let more = level.repetitions(left, supply).clamp(1, MOST_REPETITIONS);
-            self.include(Support { op, repetitions: self.repetitions[op as usize] + more }, None);
-            self.support_pending();
-        }
-    }
-
-    /// A penalty for each drain that nothing makes up for.
-    fn shortage(&self) -> u32 {
-        let unpaid = |(gauge, account): (usize, &Account)| {
-            let (level, left) = self.shortfall(gauge)?;
-            Some(
-                2 * level
-                    .repetitions(left, account.drained / f64::from(account.drains))
-                    .clamp(1, MOST_REPETITIONS),
-            )
-        };
-        self.accounts.iter().enumerate().filter_map(unpaid).fold(0, u32::saturating_add)
+        self.graph().gauges.place(fact).is_some_and(|(gauge, _)| self.ledger.needs_supply(gauge))
     }
 }

@@ -16,6 +16,9 @@ use crate::space::{Choice, NodeId, Space};
 /// The extra turns that the relaxed plan's moves get when the estimate reaches a new low.
 const BOOST: i64 = 1000;
 
+/// The moves that it is taken to cost to undo a goal and meet it again.
+const REDOING: u32 = 4;
+
 /// Leaps grow so long that the estimates on a straight way to the goal look at about this many moves.
 const DESCENT: u64 = 500_000;
 
@@ -124,6 +127,8 @@ impl<'t> Greedy<'t> {
         let estimate = self.relaxation.estimate(space.state());
         space.spend(self.relaxation.take_work() + 30);
         let Estimate { distance, price } = estimate?;
+        let distance = distance
+            .saturating_add(REDOING * space.goal_counter().premature(&space.state().values));
         if distance < self.least_distance {
             self.least_distance = distance;
             self.turns_taken[PREFERRED] -= BOOST;

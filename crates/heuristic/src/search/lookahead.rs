@@ -5,7 +5,7 @@
 
 use crate::relax::{Graph, PlannedMove, Relaxation};
 use crate::space::{MoveId, Space};
-use crate::task::{Fact, FactKind, Reading};
+use crate::task::{Fact, Reading};
 
 /// One leap repeats a move this often at most.
 const MOST_REPETITIONS: u32 = 1000;
@@ -72,8 +72,7 @@ impl<'t> Lookahead<'t> {
     /// Whether a move makes false something that holds, and that another move or the goal needs.
     fn is_harmful(&self, space: &Space, id: MoveId) -> bool {
         space.moves.results[id.index()].iter().any(|result| {
-            let FactKind::Literal(atom, truth) = result.kind() else { return false };
-            let lost = Fact::literal(atom, !truth);
+            let Some(lost) = result.negation() else { return false };
             let own = u32::from(space.moves.needs[id.index()].contains(&lost));
             holds(space, lost) && self.demand[self.graph.node(lost) as usize] > own
         })
@@ -93,8 +92,7 @@ impl<'t> Lookahead<'t> {
     fn make_harmless_moves(&mut self, space: &mut Space) -> usize {
         let (mut position, mut made) = (0, 0);
         while let Some(&PlannedMove { id, .. }) = self.remaining.get(position) {
-            let is_made =
-                space.is_ready(id) && !self.is_harmful(space, id) && space.step(id.into());
+            let is_made = space.is_ready(id) && !self.is_harmful(space, id) && step(space, id);
             made += usize::from(is_made);
             if !(is_made && self.strike(space, position)) {
                 position += 1;
@@ -112,7 +110,7 @@ impl<'t> Lookahead<'t> {
             needs
                 .filter(|&&fact| relaxation.is_short_of(fact))
                 .for_each(|&fact| self.top_up(space, fact));
-            space.step(id.into())
+            step(space, id)
         });
         made.map(|position| self.strike(space, position)).is_some()
     }
@@ -147,7 +145,7 @@ impl<'t> Lookahead<'t> {
                         task.logic.holds(fact, &state.values, Reading::default())
                     });
                 if is_enough && space.step(refill.into()) {
-                    space.step(id.into());
+                    step(space, id);
                     self.strike(space, position);
                     return true;
                 }
@@ -172,7 +170,7 @@ impl<'t> Lookahead<'t> {
             let ready = achievers.iter().copied().filter(|&id| space.is_ready(id));
             let cheapest =
                 ready.min_by(|&a, &b| self.graph.price(a).total_cmp(&self.graph.price(b)));
-            if cheapest.is_some_and(|id| space.step(id.into())) {
+            if cheapest.is_some_and(|id| step(space, id)) {
                 self.strike(space, position);
                 return true;
             }
@@ -183,4 +181,11 @@ impl<'t> Lookahead<'t> {
 
 fn holds(space: &Space, fact: Fact) -> bool {
     space.task.logic.holds(fact, &space.state().values, Reading::default())
+}
+
+/// Makes a move if it is applicable, and meets no goal that would have to be undone.
+fn step(space: &mut Space, id: MoveId) -> bool {
+    let goals = space.goal_counter();
+    let before = goals.premature(&space.state().values);
+    space.step_if(id.into(), |next| goals.premature(&next.values) <= before)
 }

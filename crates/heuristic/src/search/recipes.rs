@@ -3,6 +3,8 @@
 //! The time that one of these searches needs swings widely with its random choices and its weights.
 //! So most start afresh, somewhat changed, when they have long made no progress.
 
+use talplan_tal::Clock;
+
 use super::Config;
 use super::greedy::Tuning;
 use crate::relax::Weighting;
@@ -87,8 +89,11 @@ impl Recipe {
     }
 
     pub fn method(&self, task: &Task, config: &Config) -> Method {
-        let plain =
-            Weighting { noise: if self.restarts > 1 { NOISE } else { 0.0 }, ..Weighting::PLAIN };
+        let plain = Weighting {
+            noise: if self.restarts > 1 { NOISE } else { 0.0 },
+            goals_in_order: self.restarts % 2 == 1,
+            ..Weighting::PLAIN
+        };
         let hurries = task.traits.durative && task.cost.uses_elapsed() && !config.sequential;
         let priced = |price| Weighting {
             price,
@@ -111,7 +116,7 @@ impl Recipe {
             }
             Kind::Greedy => Method::Greedy(Tuning { weighting: plain, leap: 0, greed: None }),
             Kind::Weighted => {
-                let weighting = Weighting { noise: 0.0, ..priced(10.0) };
+                let weighting = Weighting { noise: 0.0, goals_in_order: false, ..priced(10.0) };
                 Method::Greedy(Tuning { weighting, leap: 0, greed: Some(GREEDS[self.restarts]) })
             }
         }
@@ -150,7 +155,8 @@ pub(super) fn lanes(task: &Task, config: &Config) -> [Vec<Recipe>; 2] {
     if config.bound.is_none() && (traits.durative || traits.timed) {
         first.push(Recipe { forgetful: true, ..Recipe::new(Kind::Greedy, Grain::Happenings, 1) });
     }
-    if traits.durative || traits.timed || traits.fragile {
+    let weighs_ticks = config.bound.is_some() && task.clock != Clock::Steps;
+    if traits.durative || traits.timed || traits.fragile || weighs_ticks {
         let kind = if config.bound.is_some() { Kind::Weighted } else { Kind::Greedy };
         second.push(Recipe::new(kind, Grain::Happenings, 1));
     }

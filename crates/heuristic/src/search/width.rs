@@ -50,7 +50,7 @@ impl<'t> Width<'t> {
     fn describe(&mut self, space: &mut Space, parent: Option<NodeId>) -> bool {
         let state = space.state();
         let atoms = state.values.atoms.as_slice();
-        let (first, unmet) = (self.subgoals.len(), Space::unmet_goals(space.task, state) as u32);
+        let (first, unmet) = (self.subgoals.len(), space.goal_counter().unmet(&state.values));
         self.unmet_goals.push(unmet);
         if let Some(parent) = parent.filter(|parent| unmet >= self.unmet_goals[parent.index()]) {
             self.subgoals.extend_from_within(
@@ -73,7 +73,7 @@ impl<'t> Width<'t> {
     }
 
     fn expand(&mut self, space: &mut Space, node: NodeId) {
-        let task = space.task;
+        let (task, goals) = (space.task, space.goal_counter());
         self.before.clear();
         self.before.extend(space.atoms_of(node));
         let subgoals = &self.subgoals[node.index() * self.before.len()..];
@@ -82,7 +82,7 @@ impl<'t> Width<'t> {
         for &choice in &self.choices {
             let Some(state) = space.peek(choice) else { continue };
             let atoms = state.values.atoms.as_slice();
-            let unmet = Space::unmet_goals(task, state) as u32;
+            let unmet = goals.unmet(&state.values);
             let to_pass: u32 = subgoals
                 .iter()
                 .zip(atoms)

@@ -1,7 +1,9 @@
 //! The space that the searches walk: states, moves, and the plan behind a goal state.
 
+mod agenda;
 mod durations;
 mod moves;
+mod ordering;
 mod pairs;
 mod state;
 mod stepper;
@@ -9,13 +11,14 @@ mod store;
 
 use talplan_tal::{Clock, Step, TOLERANCE};
 
+pub(crate) use agenda::Agenda;
 pub(crate) use moves::{Grain, Move, MoveId, Moves, Part, envelopes};
 pub(crate) use pairs::Pairs;
 pub(crate) use state::{Running, State, Timing};
 pub(crate) use stepper::Choice;
 pub(crate) use store::NodeId;
 
-use crate::task::Task;
+use crate::task::{Reading, Task, Values};
 use crate::time::schedule;
 use stepper::Stepper;
 use store::Store;
@@ -54,6 +57,28 @@ pub(crate) struct Space<'t> {
     base: Option<NodeId>,
     choices: Vec<Choice>,
     next: State,
+}
+
+/// Measures how much of the goal a state has yet to meet.
+#[derive(Clone, Copy)]
+pub(crate) struct GoalCounter<'t> {
+    task: &'t Task,
+    pairs: Option<&'t Pairs>,
+}
+
+impl GoalCounter<'_> {
+    /// The conjuncts that fail. One that holds too early counts double, as it must first be undone.
+    pub fn unmet(self, values: &Values) -> u32 {
+        let failing = self
+            .task
+            .goal_facts()
+            .filter(|&fact| !self.task.logic.holds(fact, values, Reading::default()));
+        failing.count() as u32 + 2 * self.premature(values)
+    }
+
+    pub fn premature(self, values: &Values) -> u32 {
+        self.pairs.map_or(0, |pairs| pairs.agenda.premature(self.task, values))
+    }
 }
 
 impl<'t> Space<'t> {
@@ -128,7 +153,11 @@ impl<'t> Space<'t> {
 
     /// Makes a choice if it is applicable, and stays put if not.
     pub fn step(&mut self, choice: Choice) -> bool {
-        let applicable = self.peek(choice).is_some();
+        self.step_if(choice, |_| true)
+    }
+
+    pub fn step_if(&mut self, choice: Choice, is_wanted: impl FnOnce(&State) -> bool) -> bool {
+        let applicable = self.peek(choice).is_some_and(is_wanted);
         if applicable {
             std::mem::swap(&mut self.state, &mut self.next);
             self.choices.push(choice);
@@ -144,10 +173,8 @@ impl<'t> Space<'t> {
         Some(node)
     }
 
-    /// How many of the goal's conjuncts fail in a state.
-    pub fn unmet_goals(task: &Task, state: &State) -> usize {
-        let unmet = |&fact: &_| !task.logic.holds(fact, &state.values, Default::default());
-        task.goal_facts().filter(unmet).count()
+    pub fn goal_counter(&self) -> GoalCounter<'t> {
+        GoalCounter { task: self.task, pairs: self.pairs }
     }
 
     pub fn is_goal(&self) -> bool {

@@ -6,6 +6,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::agenda::Agenda;
 use super::{MoveId, Moves};
 use crate::task::{Fact, FactKind, Task, Values};
 
@@ -20,6 +21,7 @@ pub(crate) struct Pairs {
     viable: Table,
     /// The moves that can be part of a plan.
     useful: FixedBitSet,
+    pub agenda: Agenda,
 }
 
 /// A symmetric relation. An atom is paired with itself if it can hold at all.
@@ -105,6 +107,58 @@ fn settle(
     (0..MOST_WORK / work_per_round).any(|_| round() == 0).then_some(())
 }
 
+/// The pairs that can be reached.
+fn forwards(task: &Task, outlines: &[Outline], work_per_round: u64) -> Option<Table> {
+    let mut reachable = Table::new(task.initial.atoms.clone(), |_| &task.initial.atoms);
+    let mut after = FixedBitSet::new();
+    settle(outlines, work_per_round, |_, Outline { needs, adds, deletes }| {
+        if !reachable.partners(needs.iter().copied(), &mut after) {
+            return false;
+        }
+        deletes.iter().for_each(|&atom| after.remove(atom));
+        after.extend(adds.iter().copied());
+        adds.iter().filter(|&&atom| reachable.pair(atom, &after)).count() > 0
+    })?;
+    Some(reachable)
+}
+
+/// The reachable pairs from which the goal can be reached, and the moves that lead to them.
+fn backwards(
+    task: &Task,
+    outlines: &[Outline],
+    work_per_round: u64,
+    reachable: &Table,
+) -> Option<(Table, FixedBitSet)> {
+    let [mut before, mut after, mut partners] =
+        [(); 3].map(|()| FixedBitSet::with_capacity(task.atom_count()));
+    let goal: Vec<_> = task.goal_facts().filter_map(|fact| Some(fact.atom()?.index())).collect();
+    if !reachable.partners(goal.iter().copied(), &mut after) {
+        after.clear();
+    }
+    let mut viable = Table::new(after.clone(), |atom| &reachable.rows[atom]);
+    let mut useful = FixedBitSet::with_capacity(outlines.len());
+    settle(outlines, work_per_round, |index, Outline { needs, adds, deletes }| {
+        let left_true = needs.iter().filter(|atom| !deletes.contains(atom)).chain(adds).copied();
+        if !(viable.partners(left_true, &mut after)
+            && reachable.partners(needs.iter().copied(), &mut before))
+        {
+            return false;
+        }
+        useful.insert(index);
+        // An atom that the move leaves alone was true before it only if it is true after it.
+        let involved = needs.iter().chain(adds).chain(deletes).copied();
+        after.extend(involved.clone());
+        before.intersect_with(&after);
+        let mut pair = |&atom: &usize| {
+            partners.clone_from(&before);
+            partners.intersect_with(&reachable.rows[atom]);
+            viable.pair(atom, &partners)
+        };
+        involved.filter(|&atom| before.contains(atom)).filter(&mut pair).count() > 0
+    })?;
+    Some((viable, useful))
+}
+
 impl Pairs {
     /// The work of visiting each move once.
     pub fn work_per_round(task: &Task, moves: &Moves) -> u64 {
@@ -121,47 +175,9 @@ impl Pairs {
         }
         let outlines: Vec<_> = moves.ids().map(|id| Outline::new(moves, id)).collect();
         let work = Pairs::work_per_round(task, moves);
-        let (mut before, mut after, mut partners) =
-            <(FixedBitSet, FixedBitSet, FixedBitSet)>::default();
-
-        let mut reachable = Table::new(task.initial.atoms.clone(), |_| &task.initial.atoms);
-        settle(&outlines, work, |_, Outline { needs, adds, deletes }| {
-            if !reachable.partners(needs.iter().copied(), &mut after) {
-                return false;
-            }
-            deletes.iter().for_each(|&atom| after.remove(atom));
-            after.extend(adds.iter().copied());
-            adds.iter().filter(|&&atom| reachable.pair(atom, &after)).count() > 0
-        })?;
-
-        let goal: Vec<_> =
-            task.goal_facts().filter_map(|fact| Some(fact.atom()?.index())).collect();
-        if !reachable.partners(goal.iter().copied(), &mut after) {
-            after = FixedBitSet::with_capacity(task.atom_count());
-        }
-        let mut viable = Table::new(after.clone(), |atom| &reachable.rows[atom]);
-        let mut useful = FixedBitSet::with_capacity(outlines.len());
-        settle(&outlines, work, |index, Outline { needs, adds, deletes }| {
-            let left_true =
-                needs.iter().filter(|atom| !deletes.contains(atom)).chain(adds).copied();
-            if !(viable.partners(left_true, &mut after)
-                && reachable.partners(needs.iter().copied(), &mut before))
-            {
-                return false;
-            }
-            useful.insert(index);
-            // An atom that the move leaves alone was true before it only if it is true after it.
-            let involved = needs.iter().chain(adds).chain(deletes).copied();
-            after.extend(involved.clone());
-            before.intersect_with(&after);
-            let mut pair = |&atom: &usize| {
-                partners.clone_from(&before);
-                partners.intersect_with(&reachable.rows[atom]);
-                viable.pair(atom, &partners)
-            };
-            involved.filter(|&atom| before.contains(atom)).filter(&mut pair).count() > 0
-        })?;
-        Some(Pairs { viable, useful })
+        let reachable = forwards(task, &outlines, work)?;
+        let (viable, useful) = backwards(task, &outlines, work, &reachable)?;
+        Some(Pairs { viable, useful, agenda: Agenda::new(task, moves, &reachable.rows) })
     }
 
     pub fn is_useful(&self, id: MoveId) -> bool {

@@ -29,12 +29,13 @@ pub(super) struct Stepper<'t> {
     pub task: &'t Task,
     pub moves: &'t Moves,
     pub judge: Judge<'t>,
-    policy: Policy,
+    pub policy: Policy,
     /// Times are kept relative to the clock, and not only to running actions.
     clocked: bool,
     /// The events of every move made, while this is `Some`.
     pub log: Option<Vec<Event>>,
-    touches: Vec<Touch>,
+    /// Those of the happening being made.
+    pub touches: Vec<Touch>,
     /// Some duration was left untried.
     pub skipped_durations: bool,
     pub work: u64,
@@ -133,16 +134,6 @@ impl<'t> Stepper<'t> {
         &windows[windows.partition_point(|window| window.max < earliest)..]
     }
 
-    /// The touches that keep an action from overlapping itself or, in a sequential plan, any other.
-    fn exclusions(&self, action: &Action, access: Access) -> impl Iterator<Item = Touch> + use<> {
-        let variable = if self.policy.sequential {
-            self.task.sequence_variable()
-        } else {
-            self.task.repeat_variable(action)
-        };
-        (!action.is_timed()).then_some(Touch { variable, access }).into_iter()
-    }
-
     fn broken_invariant(&self, state: &State) -> Option<Running> {
         let holds = |running: &Running| {
             self.judge.accepts(
@@ -219,27 +210,6 @@ impl<'t> Stepper<'t> {
         self.happen(running, EventRole::End, Span::ALWAYS, state)
     }
 
-    /// An action whose `over all` condition another's end deletes must be over by then.
-    fn order_ends(&mut self, started: ActionId, state: &mut State) {
-        for other in state
-            .timing
-            .running
-            .iter()
-            .map(|running| running.action)
-            .filter(|&other| other != started)
-        {
-            for (first, second) in [(started, other), (other, started)] {
-                if self.task[first]
-                    .invariant
-                    .iter()
-                    .any(|&fact| self.task[second].end.falsifies(fact))
-                {
-                    state.timing.frontier.order_ends(first, second);
-                }
-            }
-        }
-    }
-
     fn happen(
         &mut self,
         subject: Running,
@@ -309,55 +279,6 @@ impl<'t> Stepper<'t> {
             }
         }
         Some(())
-    }
-
-    /// Adds the touches of variables that stand for no fluent.
-    fn add_ordering_touches(&mut self, id: ActionId, role: EventRole, state: &State) {
-        let (task, action) = (self.task, &self.task[id]);
-        let others =
-            state.timing.running.iter().map(|running| running.action).filter(|&other| other != id);
-        for (other, is_own) in others.map(|other| (&task[other], false)).chain([(action, true)]) {
-            let changes = |touch: &Touch| {
-                touch.access.writes() && other.ordered.binary_search(&touch.variable).is_ok()
-            };
-            if !other.ordered.is_empty() && (is_own || self.touches.iter().any(changes)) {
-                // A watch must see each state that the sequence passes through.
-                let access =
-                    if other.watches.is_empty() { Access::Queue } else { Access::Exclusive };
-                self.touches.push(Touch { variable: task.order_variable(other), access });
-            }
-        }
-        let exclusions = self.exclusions(
-            action,
-            if role == EventRole::End { Access::Hold } else { Access::Exclusive },
-        );
-        self.touches.extend(exclusions);
-        if self.policy.tracks_makespan(task) && !action.is_timed() {
-            self.touches.push(Touch { variable: task.makespan_variable(), access: Access::Shift });
-        }
-    }
-
-    /// Narrows a window so that the event precedes the timed changes that are yet to be made.
-    fn before_timed_changes(
-        &self,
-        id: ActionId,
-        mut window: Span,
-        values: &Values,
-    ) -> Option<Span> {
-        if self.task.timers.is_empty() {
-            return Some(window);
-        }
-        for touch in &self.touches {
-            let mut timers = self.task.timers.get(&touch.variable).into_iter().flatten();
-            let latest = timers.find_map(|&(timer, access)| {
-                let Origin::Timed { done } = self.task[timer].origin else { return None };
-                let is_pending = timer != id && !values.atoms.contains(done.index());
-                let gap = access.gap(touch.access).filter(|_| is_pending)?;
-                Some(self.task[timer].windows.as_ref()?[0].min - gap)
-            });
-            window.max = latest.map_or(window.max, |latest| latest.min(window.max));
-        }
-        Span::new(window.min, window.max)
     }
 }
 

@@ -205,9 +205,8 @@ impl Happening {
 
     /// Whether a literal is false afterwards, whatever the state before.
     pub fn falsifies(&self, fact: Fact) -> bool {
-        let super::FactKind::Literal(atom, truth) = fact.kind() else { return false };
-        self.effects.literals.contains(&Fact::literal(atom, !truth))
-            && !(truth && self.possible_literals().any(|literal| literal == fact))
+        fact.negation().is_some_and(|negation| self.effects.literals.contains(&negation))
+            && !(fact.atom().is_some() && self.possible_literals().any(|literal| literal == fact))
     }
 }
 

@@ -80,6 +80,11 @@ impl Fact {
         }
     }
 
+    /// The opposite literal, if this is one.
+    pub fn negation(self) -> Option<Fact> {
+        (self.0 & 2 == 0).then_some(Fact(self.0 ^ 1))
+    }
+
     /// The atom, if this is a positive literal.
     pub fn atom(self) -> Option<AtomId> {
         (self.0 & 3 == 0).then_some(AtomId(self.0 >> 2))

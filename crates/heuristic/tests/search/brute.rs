@@ -143,17 +143,23 @@ fn successors(task: &Tiny, before: &World) -> Vec<World> {
 }
 
 pub fn has_plan(task: &Tiny) -> bool {
+    last_happening(task).is_some()
+}
+
+/// The earliest tick at which a plan can have its last happening, timed changes included.
+pub fn last_happening(task: &Tiny) -> Option<i64> {
     let start =
         World { atoms: task.initial, number: 0, left: vec![None; task.actions.len()], tick: 0 };
     let mut seen = HashSet::from([start.clone()]);
-    let mut queue = VecDeque::from([start]);
-    while let Some(world) = queue.pop_front() {
+    let mut queue = VecDeque::from([(start, 0)]);
+    while let Some((world, ticks)) = queue.pop_front() {
         let is_over = world.left.iter().all(Option::is_none)
             && task.timed.iter().all(|&(time, _)| time < world.tick);
         if is_over && world.satisfies(&task.goal) {
-            return true;
+            return Some((ticks - 1).max(0));
         }
-        queue.extend(successors(task, &world).into_iter().filter(|next| seen.insert(next.clone())));
+        let unseen = successors(task, &world).into_iter().filter(|next| seen.insert(next.clone()));
+        queue.extend(unseen.map(|next| (next, ticks + 1)));
     }
-    false
+    None
 }

@@ -32,7 +32,9 @@ fn cases_and_users_files_end_as_expected() {
 fn val_accepts_plans_for_competition_problems() {
     let (Some(ipc), Some(val)) = (testkit::ipc(), testkit::val()) else { return };
     for (variant, number) in [
-        ("depots-time-automatic", 4),
+        ("blocks-strips-typed", 61),
+        ("schedule-adl-typed", 60),
+        ("depots-time-automatic", 12),
         ("rovers-time-automatic", 8),
         ("satellite-complex-automatic", 8),
         ("settlers-numeric-automatic", 4),
@@ -40,10 +42,10 @@ fn val_accepts_plans_for_competition_problems() {
         ("pipesworld-no-tankage-temporal-deadlines-strips", 5),
         ("psr-middle-derived-predicates-adl", 10),
         ("umts-temporal-time-windows-strips", 10),
-        ("tpp-metric-time", 5),
+        ("tpp-metric-time", 20),
         ("trucks-time", 5),
         ("transport-temporal-satisficing-numeric-fluents", 5),
-        ("floor-tile-temporal-satisficing", 5),
+        ("floor-tile-temporal-satisficing", 20),
         ("match-cellar-temporal-satisficing", 5),
         ("temporal-machine-shop-temporal-satisficing", 1),
         ("turn-and-open-temporal-satisficing", 5),

@@ -164,7 +164,7 @@ fn changes_under_a_numeric_invariant_keep_their_order() {
 }
 
 #[test]
-fn a_missed_deadline_names_the_goal() {
+fn a_deadline_is_met_to_the_tick_or_proved_out_of_reach() {
     let actions = [
         durative("fetch", "5", "", "(at end (q))"),
         durative("hand-in", "1", "(at start (q)) (at end (p))", "(at end (done))"),

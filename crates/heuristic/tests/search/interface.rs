@@ -33,14 +33,18 @@ fn grounded(problem: &Problem) -> Task {
     ground(&problem.narrative, &Interrupt::default()).unwrap()
 }
 
-/// The metric of each plan that the second lane gives below a bound, and how it ends.
-fn improvements(problem: &Problem, bound: f64) -> (Vec<f64>, Outcome) {
+/// The metric, or else the makespan in ticks, of each plan that the second lane gives below a bound,
+/// and how the lane ends.
+pub fn improvements(problem: &Problem, bound: f64) -> (Vec<f64>, Outcome) {
     let task = grounded(problem);
     let mut lane = portfolio(&task, &Config { bound: Some(bound), ..Config::default() }).remove(1);
     let mut values = Vec::new();
     loop {
         match lane.run(PATIENCE, &Interrupt::default()) {
-            Outcome::Plan(steps) => values.extend(problem.check(&steps)),
+            Outcome::Plan(steps) => {
+                let makespan = steps.iter().map(Step::end).max().unwrap_or(0);
+                values.push(problem.check(&steps).unwrap_or(makespan as f64));
+            }
             ending => return (values, ending),
         }
     }

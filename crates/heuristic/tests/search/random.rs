@@ -2,6 +2,7 @@
 
 use talplan_heuristic::{Config, Outcome};
 
+use crate::interface::improvements;
 use crate::tiny::Tiny;
 use crate::{Problem, brute};
 
@@ -59,4 +60,22 @@ fn plans_with_conditional_effects_are_valid() {
         matches!(problem(&Tiny::random(seed, true)).solve(Config::default()), Outcome::Plan(_))
     };
     assert!(seeds().filter(has_plan).count() > 200);
+}
+
+#[test]
+fn the_makespan_called_best_is_the_least() {
+    let mut compared = 0;
+    for seed in seeds() {
+        let task = Tiny { timed: Vec::new(), ..Tiny::random(seed, false) };
+        let is_durative = task.actions.iter().any(|action| action.duration.is_some());
+        let Some(least) = brute::last_happening(&task).filter(|_| is_durative) else { continue };
+        let (makespans, ending) = improvements(&problem(&task), f64::INFINITY);
+        assert_eq!(
+            (makespans.last(), ending),
+            (Some(&(least as f64)), Outcome::Optimal),
+            "seed {seed}"
+        );
+        compared += 1;
+    }
+    assert!(compared > 150, "{compared}");
 }
