@@ -73,6 +73,14 @@ export class Gantt {
     byId("operators", HTMLElement).replaceChildren(...key);
   }
 
+  /** Scrolls to the selected object's row, if it has one that is out of view. */
+  revealSelected() {
+    const band = this.#bands.find(({ row }) => row.object === this.#player.selected);
+    const { scrollTop, clientHeight } = this.#scroller;
+    if (band && (band.top + LANE < scrollTop || band.top > scrollTop + clientHeight))
+      this.#scroller.scrollTop = band.top;
+  }
+
   /** @param {Scale} scale */
   paint(scale) {
     const context = freshContext(this.#canvas);

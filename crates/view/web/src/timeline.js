@@ -63,6 +63,7 @@ export class Timeline {
       this.#left = time - span / 4;
       this.#stale = true;
     }
+    if (selected !== this.#shown.selected) this.#gantt.revealSelected();
     if (this.#stale || selected !== this.#shown.selected) this.#paint();
     this.#shown = { time, selected };
     this.#mark("playhead", time);
