@@ -33,7 +33,7 @@ pub fn compare(runner: &Runner) -> Result<Table> {
 }
 
 /// The names of the files in `tal-rules/paper`, but for whole tasks.
-fn rule_sets() -> Result<Vec<String>> {
+pub fn rule_sets() -> Result<Vec<String>> {
     let mut sets = Vec::new();
     for entry in std::fs::read_dir(testkit::root().join("tal-rules/paper"))? {
         sets.extend(entry?.file_name().to_string_lossy().strip_suffix(".tal").map(String::from));

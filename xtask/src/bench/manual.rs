@@ -40,6 +40,8 @@ fn command_line(suite: &str, options: &Options) -> String {
         (options.runs != super::RUNS).then(|| format!("--runs {}", options.runs)),
         options.time_limit.map(|seconds| format!("--time-limit {seconds}")),
         options.optimize.map(|seconds| format!("--optimize {seconds}")),
+        (options.optimize_every != 1)
+            .then(|| format!("--optimize-every {}", options.optimize_every)),
         options.peers.then(|| "--peers".into()),
     ];
     words.into_iter().flatten().collect::<Vec<_>>().join(" ")

@@ -5,6 +5,7 @@
 
 mod article;
 mod competition;
+mod ladder;
 mod manual;
 mod peers;
 mod plot;
@@ -43,6 +44,8 @@ pub enum Suite {
     Reading,
     /// The article's rule sets against the bundled packs
     Article,
+    /// One large problem under more and more rules, starting from none
+    Ladder,
     /// Plan values against other planners', on the hand-coded problems that they solve
     Quality,
     /// The same on the automatic problems
@@ -74,6 +77,9 @@ pub struct Options {
     /// In the quality suites, also measure `--optimize SECONDS`
     #[arg(long, value_name = "SECONDS")]
     optimize: Option<f64>,
+    /// Measure `--optimize` only on problems whose number is a multiple of N
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "optimize", value_parser = clap::value_parser!(u32).range(1..))]
+    optimize_every: u32,
     /// Run LPG-td and Kairos too, installing them from PyPI
     #[arg(long)]
     peers: bool,
@@ -121,6 +127,7 @@ fn measure(suite: Suite, runner: &Runner) -> Result<Report> {
         Suite::Durations => scaling::durations(runner).map(Report::from),
         Suite::Reading => scaling::reading(runner).map(Report::from),
         Suite::Article => article::compare(runner).map(Report::from),
+        Suite::Ladder => ladder::climb(runner).map(Report::from),
         Suite::Quality | Suite::QualityAutomatic => {
             quality::compare(suite, runner).map(Report::from)
         }

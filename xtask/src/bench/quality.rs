@@ -1,6 +1,7 @@
 //! Plan values against other planners', as geometric means of ratios. Below 1, ours are better.
 
 use std::fs;
+use std::iter::once;
 
 use anyhow::Result;
 use testkit::Problem;
@@ -21,29 +22,56 @@ pub fn compare(suite: Suite, runner: &Runner) -> Result<Table> {
     let problems: Vec<_> =
         problems.filter(|problem| !recorded.values(problem).is_empty()).collect();
 
-    let mut headings = ["Variant", "Problems"].map(String::from).to_vec();
-    let mut runs = vec![runner.run_all(&Setup::talplan("first", &[]), &problems)?];
-    headings.extend(["First plan: best value".into(), "strongest peer".into()]);
+    let first = runner.run_all(&Setup::talplan("first", &[]), &problems)?;
+    let mut parts = vec![Part::new(Some("Problems".into()), "First plan", first.clone())];
     if let Some(seconds) = runner.options.optimize {
-        let setup = Setup::talplan("optimized", &["--optimize", &seconds.to_string()]);
-        runs.push(
-            runner.run_all(
-                &Setup { seconds: setup.seconds.max(seconds + 1.0), ..setup },
-                &problems,
-            )?,
-        );
-        headings.extend([format!("`--optimize {seconds}`: best value"), "strongest peer".into()]);
-    }
-    let mut table = Table::new(headings);
-    for (name, rows) in groups(&problems) {
-        let mut cells = vec![name, rows.len().to_string()];
-        for records in runs.iter().map(|run| &run[rows.clone()]) {
-            cells.push(figure(against_best(records, &recorded), 2));
-            cells.push(figure(against_strongest(records, &recorded), 2));
+        let (mut sample, every) = (first, runner.options.optimize_every);
+        sample.retain(|record| record.problem.number.is_multiple_of(every));
+        let optimized = optimize(runner, seconds, &sample)?;
+        if every > 1 {
+            let heading = format!("Sample: multiples of {every}");
+            parts.push(Part::new(Some(heading), "Sample's first plan", sample));
         }
-        table.row(cells);
+        parts.push(Part::new(None, &format!("`--optimize {seconds}`"), optimized));
+    }
+
+    let headings = parts.iter().flat_map(|part| part.headings.iter().map(String::as_str));
+    let mut table = Table::new(once("Variant").chain(headings));
+    for (name, rows) in groups(&problems) {
+        let cells = parts.iter().flat_map(|part| part.cells(&problems[rows.clone()], &recorded));
+        table.row(once(name).chain(cells));
     }
     Ok(table)
+}
+
+/// Plans the problems of these records again, improving each plan for that long.
+fn optimize(runner: &Runner, seconds: f64, first: &[Record]) -> Result<Vec<Record>> {
+    let problems: Vec<_> = first.iter().map(|record| record.problem.clone()).collect();
+    let setup = Setup::talplan("optimized", &["--optimize", &seconds.to_string()]);
+    runner.run_all(&Setup { seconds: setup.seconds.max(seconds + 1.0), ..setup }, &problems)
+}
+
+/// The columns for one set of runs: both means, after the number of problems if that has a heading.
+struct Part {
+    headings: Vec<String>,
+    counted: bool,
+    records: Vec<Record>,
+}
+
+impl Part {
+    fn new(count_heading: Option<String>, title: &str, records: Vec<Record>) -> Part {
+        let counted = count_heading.is_some();
+        let means = [format!("{title}: best value"), "strongest peer".into()];
+        Part { headings: count_heading.into_iter().chain(means).collect(), counted, records }
+    }
+
+    fn cells(&self, row: &[Problem], recorded: &Recorded) -> Vec<String> {
+        let in_row = |record: &&Record| row.iter().any(|it| it.problem == record.problem.problem);
+        let records: Vec<_> = self.records.iter().filter(in_row).cloned().collect();
+        let count = self.counted.then(|| records.len().to_string());
+        let means = [against_best(&records, recorded), against_strongest(&records, recorded)];
+        count.into_iter().chain(means.map(|mean| figure(mean, 2))).collect()
+    }
 }
 
 /// Against the best value of any peer, problem by problem.
