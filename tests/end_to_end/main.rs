@@ -5,6 +5,7 @@ mod cases;
 mod commands;
 mod competition;
 mod exit_codes;
+mod explain;
 mod json;
 mod library;
 #[cfg(unix)]
@@ -13,4 +14,5 @@ mod limits;
 mod output;
 mod support;
 mod temporal;
+mod tutorial;
 mod warehouse;

@@ -6,7 +6,7 @@
 use talplan_engine::Action;
 use talplan_source::Span;
 use talplan_tal::{
-    Change, Effect, Formula, Operator, OperatorId, Term, Tick, Value, VarId, VarSort,
+    Change, Effect, Formula, Operator, OperatorId, Step, Term, Tick, Value, VarId, VarSort,
 };
 use talplan_validate::{Binding, Evaluation, Scope};
 
@@ -100,6 +100,34 @@ impl<'n> Achievers<'n> {
         let unmet = self.unmet(&filling, &decided, &scope);
         self.fill(&mut filling, 0, &mut scope, unmet);
         filling.kept
+    }
+
+    /// An action that differs from `action` in one argument, the later the better, that every guard
+    /// allows and that lacks only one thing.
+    pub fn variant_of(&mut self, action: &Action) -> Option<Attempt<'n>> {
+        let narrative = self.inquiry.narrative;
+        let (operator, id) = (&narrative[action.operator], action.operator);
+        let needs = self.needs(operator, None);
+        let places = operator.vars[..operator.arity].iter().enumerate().rev();
+        let mut changes = places.flat_map(|(place, var)| {
+            let objects = match var.sort {
+                VarSort::Object(sort) => &narrative[sort].members[..],
+                VarSort::Time => &[],
+            };
+            objects.iter().map(move |&object| (place, object))
+        });
+        changes.find_map(|(place, object)| {
+            let mut step =
+                Step { operator: id, args: action.args.to_vec(), start: self.tick, duration: 0 };
+            step.args[place] = object;
+            let scope = self.inquiry.scope_of(&step, None);
+            let mut holds = |formula| self.evaluation.truth(formula, &scope);
+            let unmet: Vec<_> = needs.iter().filter(|it| !holds(it.formula)).cloned().collect();
+            let cost = unmet.iter().map(|need| need.cost).sum();
+            let fits = cost == 1 && operator.guards.iter().all(|guard| holds(&guard.formula));
+            let action = Action { operator: id, args: step.args[..].into() };
+            fits.then_some(Attempt { action, scope, unmet, cost })
+        })
     }
 
     fn fill(

@@ -1,7 +1,7 @@
 //! Which rules a given plan breaks, and where. The plain evaluator alone decides.
 
-use talplan_tal::{Step, Value};
-use talplan_validate::{Fault, Violation};
+use talplan_tal::{FluentId, Step, Value, VarSort};
+use talplan_validate::{Fault, FaultKind, Violation};
 
 use crate::Inquiry;
 use crate::obstacle::Case;
@@ -41,7 +41,7 @@ impl Inquiry<'_> {
                     self.action(&steps[index])
                 )
             }
-            None if fault.kind == talplan_validate::FaultKind::Goal => {
+            None if fault.kind == FaultKind::Goal => {
                 format!("it does not reach the goal {}", self.sources.snippet(fault.span))
             }
             None => format!("at {time}, {reason}"),
@@ -53,7 +53,7 @@ impl Inquiry<'_> {
         let narrative = self.narrative;
         if violation.detail.is_some() {
             let index = narrative.fluents.iter().position(|it| it.name.is(&violation.name))?;
-            return Some(RuleId::Helper(talplan_tal::FluentId::new(index)));
+            return Some(RuleId::Helper(FluentId::new(index)));
         }
         let is_it = |rule: &RuleId| {
             rule.span(narrative) == violation.span && rule.name(narrative) == violation.name
@@ -90,7 +90,7 @@ impl Inquiry<'_> {
             RuleId::Rule(index) => {
                 let rule = &self.narrative.rules[index];
                 let mut vars = universal(rule).0;
-                vars.retain(|var| rule.vars[var.index()].sort != talplan_tal::VarSort::Time);
+                vars.retain(|var| rule.vars[var.index()].sort != VarSort::Time);
                 let known = vars.into_iter().zip(&violation.objects);
                 let known = known.map(|(var, &(_, object))| (var, Value::Object(object))).collect();
                 case.broken_rule(index, known, violation.tick.unwrap_or(0), step)

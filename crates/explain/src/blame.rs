@@ -4,12 +4,13 @@
 //! Where nothing satisfies an `exists`, the choice that gets furthest through its conjuncts stands
 //! for all the others.
 
-use talplan_tal::{Atom, DefineBody, DefineId, Expr, Formula, Node, ObjectId, Step};
-use talplan_tal::{Term, Tick, Value, VarId};
-use talplan_validate::{Binding, Evaluation, Scope};
+use talplan_tal::{Atom, Expr, Formula, Node, Step};
+use talplan_tal::{Term, Tick, Value, VarId, VarSort};
+use talplan_validate::{Evaluation, Scope};
 
 use crate::Inquiry;
 use crate::report::Reason;
+use crate::scopes::{enter, object, ticks, with};
 use crate::words::bound_text;
 
 /// How deep `#define`s and quantifiers are opened.
@@ -23,8 +24,8 @@ pub struct Blame<'a, 'e> {
     evaluation: &'a mut Evaluation<'e>,
     /// The action in question. Witnesses that share its objects are preferred.
     step: Option<&'a Step>,
-    /// A false atom is told of as late if it comes true by this tick.
-    horizon: Tick,
+    /// When the actions under way are over. `None` while other ticks are beside the point.
+    horizon: Option<Tick>,
     depth: usize,
 }
 
@@ -35,7 +36,7 @@ impl<'a, 'e> Blame<'a, 'e> {
         step: Option<&'a Step>,
         horizon: Tick,
     ) -> Self {
-        Blame { inquiry, evaluation, step, horizon, depth: 0 }
+        Blame { inquiry, evaluation, step, horizon: Some(horizon), depth: 0 }
     }
 
     /// The facts that give `formula` the truth that it has.
@@ -86,8 +87,8 @@ impl<'a, 'e> Blame<'a, 'e> {
         agree: bool,
         scope: &Scope,
     ) -> Vec<Reason> {
-        // That a premise will change later is beside the point.
-        let horizon = std::mem::replace(&mut self.horizon, 0);
+        // Nobody is waiting for a premise to change.
+        let horizon = self.horizon.take();
         let mut reasons = self.reasons(first, scope);
         self.horizon = horizon;
         let mut rest = self.reasons(second, scope);
@@ -134,7 +135,7 @@ impl<'a, 'e> Blame<'a, 'e> {
     fn fact(&mut self, formula: &Formula, truth: bool, scope: &Scope) -> Reason {
         let (shown, when) = (self.inquiry.show(formula, scope), self.when(formula, scope));
         let because = match formula {
-            Formula::Atom(atom) if !truth => self.lateness(atom, scope),
+            Formula::Atom(atom) if !truth => self.history(atom, scope),
             Formula::Call(define, args) if self.depth < DEEPEST => {
                 let body = enter(self.inquiry, self.evaluation, *define, args, scope);
                 body.map(|(body, inner)| self.deeper(body, &inner)).unwrap_or_default()
@@ -146,9 +147,15 @@ impl<'a, 'e> Blame<'a, 'e> {
     }
 
     fn nothing_fits(&mut self, vars: &[VarId], body: &Formula, scope: &Scope) -> Reason {
-        let names: Vec<_> = vars.iter().map(|var| scope.vars[var.index()].name.as_str()).collect();
+        let names: Vec<_> =
+            vars.iter().map(|var| self.inquiry.show(&Term::Var(*var), scope)).collect();
         let (names, (body, scope)) = (names.join(", "), self.under_times(body, scope));
-        let parts = if let Formula::And(parts) = body { parts } else { std::slice::from_ref(body) };
+        // No one tick is nearer to fitting than another.
+        let is_of_objects = vars.iter().all(|var| scope.vars[var.index()].sort != VarSort::Time);
+        let parts = match body {
+            Formula::And(parts) if is_of_objects => parts,
+            _ => std::slice::from_ref(body),
+        };
         let nearest = (1..parts.len()).rev().find_map(|met| {
             let leading = Formula::And(parts[..met].to_vec());
             Some((&parts[met], self.witness(vars, &leading, true, &scope)?))
@@ -161,10 +168,25 @@ impl<'a, 'e> Blame<'a, 'e> {
         let (first, scope) = self.under_times(parts.first().unwrap_or(body), &scope);
         let (shown, when) = (self.inquiry.show(first, &scope), self.when(first, &scope));
         let because = match first {
-            Formula::Atom(atom) => self.lateness(atom, &scope),
+            Formula::Atom(atom) => self.history(atom, &scope),
+            Formula::Call(..) | Formula::Or(_) => {
+                self.example(vars, first, &scope).into_iter().collect()
+            }
             _ => Vec::new(),
         };
         Reason { text: format!("there is no {names} with {shown}{when}"), because }
+    }
+
+    /// Why `formula` is false of the action's own objects, if it has some for all of `vars`.
+    fn example(&mut self, vars: &[VarId], formula: &Formula, scope: &Scope) -> Option<Reason> {
+        let own = |&var: &VarId| {
+            let VarSort::Object(sort) = scope.vars[var.index()].sort else { return None };
+            let fits = |arg: &&_| self.inquiry.narrative[sort].contains(**arg);
+            Some((var, Value::Object(*self.step?.args.iter().rfind(fits)?)))
+        };
+        let chosen = with(scope, vars.iter().map(own).collect::<Option<_>>()?);
+        let text = format!("for example, {}:", self.newly_bound(&chosen, scope));
+        Some(Reason { text, because: self.deeper(formula, &chosen) })
     }
 
     /// What stands under the `[τ]`s that `formula` opens with, as far as their ticks are known.
@@ -181,24 +203,48 @@ impl<'a, 'e> Blame<'a, 'e> {
         (formula, scope.clone())
     }
 
-    /// When an instance of a false atom comes true, if what is under way will see to that.
-    fn lateness(&mut self, atom: &Atom, scope: &Scope) -> Vec<Reason> {
+    /// When an instance of a false atom comes true, if what is under way will see to that; or else
+    /// when one last became false.
+    fn history(&mut self, atom: &Atom, scope: &Scope) -> Vec<Reason> {
+        let Some(horizon) = self.horizon else { return Vec::new() };
+        let changes = self.changes_of(atom, scope);
+        let (past, coming) = changes.split_at(changes.partition_point(|it| it.0 <= scope.tick));
+        let gain = coming.iter().find(|it| it.0 <= horizon && it.2 == Value::Bool(true));
+        let loss = past.last().filter(|it| it.2 == Value::Bool(false));
+        let (what, (tick, fact, _)) = match (gain, loss) {
+            (Some(gain), _) => ("becomes true only at", gain),
+            (None, Some(loss)) => ("has been false since", loss),
+            (None, None) => return Vec::new(),
+        };
+        let occasion = match self.step.filter(|step| step.duration > 0) {
+            Some(step) if step.end() + 1 == *tick => ", just after this action's end",
+            Some(step) if step.start + 1 == *tick => ", just after this action's start",
+            _ => "",
+        };
+        vec![Reason::plain(format!("{fact} {what} {}{occasion}", self.inquiry.time(*tick)))]
+    }
+
+    /// The next value of a fluent, if what is under way will change it.
+    fn outlook(&mut self, operand: &Expr, scope: &Scope) -> Option<String> {
+        let (Expr::Fluent(atom), Some(horizon)) = (operand, self.horizon) else { return None };
+        let mut changes = self.changes_of(atom, scope).into_iter();
+        let (tick, _, value) = changes.find(|it| (scope.tick + 1..=horizon).contains(&it.0))?;
+        let (value, time) = (self.inquiry.show_value(Some(value)), self.inquiry.time(tick));
+        Some(format!(", and becomes {value} at {time}"))
+    }
+
+    /// In order of time, for every instance that fits the arguments that `scope` binds.
+    fn changes_of(&mut self, atom: &Atom, scope: &Scope) -> Vec<(Tick, String, Value)> {
         let pattern: Vec<_> =
             atom.args.iter().map(|it| object(self.evaluation, it, scope)).collect();
-        let changes = self.evaluation.changes();
-        let late = changes.iter().find(|&&(tick, instance, value)| {
+        let changes = self.evaluation.changes().into_iter().filter(|(_, instance, _)| {
             let mut pairs = pattern.iter().zip(&instance.args);
-            (scope.tick + 1..=self.horizon).contains(&tick)
-                && (instance.fluent, value) == (atom.fluent, Value::Bool(true))
-                && pairs.all(|(wanted, arg)| wanted.is_none_or(|wanted| wanted == *arg))
+            instance.fluent == atom.fluent && pairs.all(|(it, arg)| it.is_none_or(|it| it == *arg))
         });
-        let Some(&(tick, instance, _)) = late else { return Vec::new() };
-        let fact = self.inquiry.printer.ground_atom(instance.fluent, &instance.args);
-        let mut text = format!("{fact} becomes true only at {}", self.inquiry.time(tick));
-        if self.step.is_some_and(|step| step.duration > 0 && step.end() + 1 == tick) {
-            text += ", once this action has ended";
-        }
-        vec![Reason::plain(text)]
+        let printer = &self.inquiry.printer;
+        changes
+            .map(|(tick, it, value)| (tick, printer.ground_atom(it.fluent, &it.args), value))
+            .collect()
     }
 
     /// The values of the fluents, calls and aggregates that a comparison is made of.
@@ -217,7 +263,11 @@ impl<'a, 'e> Blame<'a, 'e> {
             let value = self.inquiry.show_value(self.evaluation.value(operand, scope));
             let is_ticks = matches!(operand, Expr::Time(_) | Expr::Ticks(_) | Expr::PlanEnd);
             let unit = if is_ticks { " ticks" } else { "" };
-            Reason::plain(format!("{} is {value}{unit}", self.inquiry.show(operand, scope)))
+            let outlook = self.outlook(operand, scope).unwrap_or_default();
+            Reason::plain(format!(
+                "{} is {value}{unit}{outlook}",
+                self.inquiry.show(operand, scope)
+            ))
         });
         valued.collect()
     }
@@ -243,43 +293,4 @@ impl<'a, 'e> Blame<'a, 'e> {
     fn newly_bound(&self, inner: &Scope, outer: &Scope) -> String {
         bound_text(&self.inquiry.bound(inner, outer.bound.len()))
     }
-}
-
-pub fn with<'v>(scope: &Scope<'v>, more: Binding) -> Scope<'v> {
-    let mut scope = scope.clone();
-    scope.bound.extend(more);
-    scope
-}
-
-pub fn ticks(evaluation: &mut Evaluation, time: &Expr, scope: &Scope) -> Option<Tick> {
-    match evaluation.value(time, scope)? {
-        Value::Number(tick) if tick.abs() <= talplan_tal::MAX_TICK as f64 => {
-            Some(tick.round() as Tick)
-        }
-        _ => None,
-    }
-}
-
-pub fn object(evaluation: &mut Evaluation, term: &Term, scope: &Scope) -> Option<ObjectId> {
-    match evaluation.value(&Expr::Object(term.clone()), scope)? {
-        Value::Object(object) => Some(object),
-        _ => None,
-    }
-}
-
-/// The body of a boolean `#define`, and its scope for this call.
-pub fn enter<'n>(
-    inquiry: &Inquiry<'n>,
-    evaluation: &mut Evaluation,
-    define: DefineId,
-    args: &[Term],
-    scope: &Scope,
-) -> Option<(&'n Formula, Scope<'n>)> {
-    let define = &inquiry.narrative[define];
-    let DefineBody::Formula(body) = &define.body else { return None };
-    let mut bound = vec![(define.time, Value::Number(scope.tick as f64))];
-    for (var, arg) in (0..).map(VarId).zip(args) {
-        bound.push((var, Value::Object(object(evaluation, arg, scope)?)));
-    }
-    Some((body, Scope { vars: &define.vars, bound, tick: scope.tick, step: scope.step }))
 }

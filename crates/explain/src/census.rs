@@ -4,10 +4,14 @@
 //! So its points are visited again. An engine without rules lists the actions that could start at
 //! each, and then an engine with one rule judges them, rule after rule. No rule hides behind
 //! another, and the counts do not depend on the order in which the rules are written.
+//!
+//! A rule's time is that of the preconditions that it has become, on the actions that it is checked
+//! on, and what it adds to following the search from point to point. Starting an action and taking
+//! it back costs more than most rules do, and is left out.
 
 use std::time::{Duration, Instant};
 
-use talplan_engine::{Action, Mode, Program};
+use talplan_engine::{Action, Engine, Mode, Program};
 
 use crate::Inquiry;
 use crate::moment::{Follower, Point, refusal_of};
@@ -17,9 +21,9 @@ use crate::rules::{RuleId, without, without_rules};
 use crate::search::Record;
 use crate::words::action_text;
 
-/// No further point is sampled once there are this many, or this many actions to judge.
+/// No further point is sampled once there are this many, or this many checks to make.
 const MOST_POINTS: usize = 2_000;
-const MOST_ACTIONS: usize = 100_000;
+const MOST_CHECKS: usize = 150_000;
 
 struct Sample {
     /// The point's place in the search.
@@ -36,19 +40,23 @@ struct Hearing {
     checked: usize,
     /// Each as an index into the samples, and one into that sample's actions.
     refused: Vec<(usize, usize)>,
-    time: Duration,
+    filtering: Duration,
+    /// The time and the engine's work that it took to go from point to point.
+    following: (Duration, u64),
 }
 
 impl Inquiry<'_> {
     pub(crate) fn census(&self, record: &Record) -> Census {
         let rules = RuleId::all(self.narrative);
-        let mut samples = if rules.is_empty() { Vec::new() } else { self.samples(record) };
-        let hearings: Vec<_> = rules.iter().map(|&it| self.hear(it, record, &samples)).collect();
+        let mut samples = if rules.is_empty() { Vec::new() } else { self.samples(record, &rules) };
+        let baseline = self.hear(None, record, &samples).following.1;
+        let hear = |&rule| self.hear(Some(rule), record, &samples);
+        let hearings: Vec<_> = rules.iter().map(hear).collect();
         for &(sample, action) in hearings.iter().flat_map(|hearing| &hearing.refused) {
             samples[sample].objections[action] += 1;
         }
         let objections = || samples.iter().flat_map(|sample| &sample.objections);
-        let tally = |(&rule, hearing)| self.tally(rule, hearing, record, &samples);
+        let tally = |(&rule, hearing)| self.tally(rule, hearing, baseline, record, &samples);
         Census {
             points: record.points.len(),
             sampled: samples.len(),
@@ -60,18 +68,21 @@ impl Inquiry<'_> {
 
     /// Takes the points in rounds, each twice as dense as the last, so that they are spread over
     /// the whole search whenever the budget runs out.
-    fn samples(&self, record: &Record) -> Vec<Sample> {
+    fn samples(&self, record: &Record, rules: &[RuleId]) -> Vec<Sample> {
         let bare = without_rules(self.narrative);
         let program = Program::compile(&bare, Mode::Greedy);
         let Ok(mut follower) = self.engine(&program).map(Follower::new) else { return Vec::new() };
         let mut visits: Vec<usize> = (0..record.points.len()).collect();
         visits.sort_by_key(|visit| std::cmp::Reverse(visit.trailing_zeros()));
-        let (mut samples, mut listed) = (Vec::new(), 0);
+        let concerns: Vec<_> = rules.iter().map(|rule| rule.concerns(self.narrative)).collect();
+        let checks_of =
+            |it: &Action| concerns.iter().filter(|rule| rule[it.operator.index()]).count();
+        let (mut samples, mut checks) = (Vec::new(), 0);
         for visit in visits.into_iter().take(self.settings.effort * MOST_POINTS) {
             let point = record.points[visit];
-            if listed < self.settings.effort * MOST_ACTIONS && follower.go_to(&record.tree, point) {
+            if checks < self.settings.effort * MOST_CHECKS && follower.go_to(&record.tree, point) {
                 let actions = possible_actions(&mut follower.engine);
-                listed += actions.len();
+                checks += actions.iter().map(|action| checks_of(action).max(1)).sum::<usize>();
                 samples.push(Sample { visit, point, objections: vec![0; actions.len()], actions });
             }
         }
@@ -79,27 +90,25 @@ impl Inquiry<'_> {
         samples
     }
 
-    fn hear(&self, rule: RuleId, record: &Record, samples: &[Sample]) -> Hearing {
-        let others = RuleId::all(self.narrative).into_iter().filter(|&other| other != rule);
+    /// Without a rule, it only follows the search.
+    fn hear(&self, rule: Option<RuleId>, record: &Record, samples: &[Sample]) -> Hearing {
+        let others = RuleId::all(self.narrative).into_iter().filter(|&other| Some(other) != rule);
         let alone = without(self.narrative, others);
-        let (program, concerns) = (Program::compile(&alone, Mode::Greedy), rule.concerns(&alone));
+        let program = Program::compile(&alone, Mode::Greedy);
         let mut hearing = Hearing::default();
         let Ok(mut follower) = self.engine(&program).map(Follower::new) else { return hearing };
+        let concerns = rule.map(|rule| (rule, rule.concerns(&alone)));
         for (index, sample) in samples.iter().enumerate() {
-            let actions = sample.actions.iter().enumerate();
-            let mut concerned = actions.filter(|(_, it)| concerns[it.operator.index()]).peekable();
-            if concerned.peek().is_none() || !follower.go_to(&record.tree, sample.point) {
-                continue;
+            let (began, work) = (Instant::now(), follower.engine.work());
+            let has_arrived = follower.go_to(&record.tree, sample.point);
+            hearing.following.0 += began.elapsed();
+            hearing.following.1 += follower.engine.work() - work;
+            if let Some((rule, concerns)) = concerns.as_ref().filter(|_| has_arrived) {
+                let actions = sample.actions.iter().enumerate();
+                let actions = actions.filter(|(_, action)| concerns[action.operator.index()]);
+                let actions = actions.map(|(place, action)| ((index, place), action)).collect();
+                hearing.judge(*rule, actions, &mut follower.engine);
             }
-            let began = Instant::now();
-            for (place, action) in concerned {
-                hearing.checked += 1;
-                let refusal = refusal_of(&mut follower.engine, action);
-                if refusal.is_some_and(|it| RuleId::behind(&alone, &it) == Some(rule)) {
-                    hearing.refused.push((index, place));
-                }
-            }
-            hearing.time += began.elapsed();
         }
         hearing
     }
@@ -108,6 +117,7 @@ impl Inquiry<'_> {
         &self,
         rule: RuleId,
         hearing: &Hearing,
+        baseline: u64,
         record: &Record,
         samples: &[Sample],
     ) -> RuleTally {
@@ -126,8 +136,38 @@ impl Inquiry<'_> {
             refused: hearing.refused.len(),
             alone: hearing.refused.iter().filter(is_alone).count(),
             dead_ends: record.dead_ends.get(&rule).copied().unwrap_or(0),
-            seconds: hearing.time.as_secs_f64(),
+            seconds: hearing.seconds(baseline),
             example: hearing.refused.first().map(example),
+        }
+    }
+}
+
+impl Hearing {
+    /// `baseline` is the work of following without any rule. The rule's share of the time goes by
+    /// that, since a difference of two times would be mostly noise.
+    fn seconds(&self, baseline: u64) -> f64 {
+        let (time, work) = self.following;
+        let share = work.saturating_sub(baseline) as f64 / work.max(1) as f64;
+        self.filtering.as_secs_f64() + share * time.as_secs_f64()
+    }
+
+    /// `engine` has no other rule in force.
+    fn judge(
+        &mut self,
+        rule: RuleId,
+        actions: Vec<((usize, usize), &Action)>,
+        engine: &mut Engine,
+    ) {
+        let began = Instant::now();
+        let passed: Vec<_> = actions.iter().map(|it| engine.passes_rule_filters(it.1)).collect();
+        self.filtering += began.elapsed();
+        self.checked += actions.len();
+        let narrative = engine.program().narrative;
+        let is_its_own = |refusal: Box<_>| RuleId::behind(narrative, &refusal) == Some(rule);
+        for ((place, action), has_passed) in actions.into_iter().zip(passed) {
+            if !has_passed || refusal_of(engine, action).is_some_and(is_its_own) {
+                self.refused.push(place);
+            }
         }
     }
 }

@@ -1,12 +1,14 @@
 //! Where there is no plan: how far the search got, and what keeps the open goals open there.
 
+use std::cmp::Reverse;
+
 use talplan_engine::{Cause, Engine, Program, Refusal};
 use talplan_tal::{Formula, Strength, Tick};
 use talplan_validate::{Evaluation, Scope};
 
 use crate::Inquiry;
 use crate::achievers::Achievers;
-use crate::leads::{End, Finding, Story, Trail};
+use crate::leads::{End, Finding, Trail};
 use crate::moment::Moment;
 use crate::obstacle::Case;
 use crate::report::{Explanation, Furthest, Lead, Outcome};
@@ -28,7 +30,10 @@ impl Inquiry<'_> {
         moment.tick = engine.now();
         let mut furthest = self.standing(&moment);
         furthest.dead_end = dead_end.map(|it| Case::new(self, &moment.steps).obstacle(&it, None));
-        self.follow_goals(&moment, &mut engine, &mut furthest);
+        // Where the running actions cannot even end, the goals are not what is in the way.
+        if engine.is_idle() {
+            self.follow_goals(&moment, &mut engine, record.summary.outcome, &mut furthest);
+        }
         furthest
     }
 
@@ -68,7 +73,13 @@ impl Inquiry<'_> {
         Scope { vars: &self.narrative.goal.vars, bound: Vec::new(), tick, step: None }
     }
 
-    fn follow_goals(&self, moment: &Moment, engine: &mut Engine, furthest: &mut Furthest) {
+    fn follow_goals(
+        &self,
+        moment: &Moment,
+        engine: &mut Engine,
+        outcome: Outcome,
+        furthest: &mut Furthest,
+    ) {
         let mut evaluation = Evaluation::new(self.narrative, &moment.steps, Strength::Hint);
         let (open, scope) =
             (self.open_goals(moment, &mut evaluation), self.goal_scope(moment.tick));
@@ -79,27 +90,33 @@ impl Inquiry<'_> {
                 break;
             }
             furthest.followed += 1;
-            for finding in Trail::new(self, &mut achievers, engine).follow(goal, &scope) {
+            let mut findings = Trail::new(self, &mut achievers, engine).follow(goal, &scope);
+            // A search that wanders with a way open is not held up by the ways that are closed.
+            let is_open = |finding: &Finding| matches!(finding.end, End::Allowed(_));
+            if outcome == Outcome::Wandering && findings.iter().any(is_open) {
+                findings.retain(is_open);
+            }
+            for finding in findings {
                 match stories.iter_mut().find(|(known, _)| known.story == finding.story) {
                     Some((_, goals)) => goals.push(self.show(goal, &scope)),
                     None => stories.push((finding, vec![self.show(goal, &scope)])),
                 }
             }
         }
-        stories.sort_by_key(|(finding, goals)| {
-            let rank = match finding.story {
-                Story::Nothing(_) => 0,
-                Story::Refused(Cause::Disabled(_)) => 2,
-                Story::Refused(_) => 1,
-                Story::Allowed(_) => 3,
-            };
-            (rank, std::cmp::Reverse(goals.len()))
-        });
+        stories.sort_by_key(|(finding, goals)| (finding.story.rank(), Reverse(goals.len())));
         let leads = stories.into_iter().take(MOST_LEADS);
-        furthest.leads = leads.map(|(finding, goals)| self.lead(finding, goals, moment)).collect();
+        furthest.leads = leads
+            .map(|(finding, goals)| self.lead(finding, goals, moment, &mut achievers))
+            .collect();
     }
 
-    fn lead(&self, finding: Finding, goals: Vec<String>, moment: &Moment) -> Lead {
+    fn lead(
+        &self,
+        finding: Finding,
+        goals: Vec<String>,
+        moment: &Moment,
+        achievers: &mut Achievers,
+    ) -> Lead {
         let (action, obstacle) = match &finding.end {
             End::Refused(action, why) => {
                 (Some(action), Some(self.obstacle_to(action, moment, why)))
@@ -107,8 +124,15 @@ impl Inquiry<'_> {
             End::Allowed(action) => (Some(action), None),
             End::Nothing => (None, None),
         };
+        let variant = match &finding.end {
+            End::Refused(action, why) if matches!(why.cause, Cause::Guard(..)) => {
+                achievers.variant_of(action)
+            }
+            _ => None,
+        };
+        let instead = variant.map(|it| self.link(&it.action, &it.unmet[0], &it.scope));
         let action = action.map(|it| action_text(self.narrative, it.operator, &it.args));
-        Lead { goals, chain: finding.chain, action, obstacle }
+        Lead { goals, chain: finding.chain, action, obstacle, instead }
     }
 }
 

@@ -13,7 +13,7 @@ use talplan_tal::{Formula, OperatorId};
 use talplan_validate::Scope;
 
 use crate::Inquiry;
-use crate::achievers::{Achievers, Attempt, HOPELESS};
+use crate::achievers::{Achievers, Attempt, HOPELESS, Need};
 use crate::moment::refusal_of;
 use crate::report::Link;
 use crate::wants::{Want, wants};
@@ -38,6 +38,18 @@ pub enum Story {
     Nothing(Option<Span>),
 }
 
+impl Story {
+    /// The lower, the likelier to be why there is no plan.
+    pub fn rank(self) -> u8 {
+        match self {
+            Story::Nothing(_) => 0,
+            Story::Refused(Cause::Disabled(_)) => 2,
+            Story::Refused(_) => 1,
+            Story::Allowed(_) => 3,
+        }
+    }
+}
+
 pub struct Finding {
     pub chain: Vec<Link>,
     pub end: End,
@@ -49,8 +61,7 @@ struct Hop<'n> {
     parent: Option<usize>,
     action: Action,
     scope: Scope<'n>,
-    formula: &'n Formula,
-    span: Span,
+    need: Need<'n>,
 }
 
 pub struct Trail<'a, 'n, 'p> {
@@ -64,6 +75,16 @@ pub struct Trail<'a, 'n, 'p> {
     queue: BinaryHeap<Reverse<(usize, usize)>>,
     /// The first end of each story, with its distance and its last hop.
     ends: Vec<(usize, Option<usize>, End, Story)>,
+}
+
+impl Inquiry<'_> {
+    pub(crate) fn link(&self, action: &Action, need: &Need, scope: &Scope) -> Link {
+        Link {
+            action: action_text(self.narrative, action.operator, &action.args),
+            needs: self.show(need.formula, scope),
+            place: self.place(need.span),
+        }
+    }
 }
 
 impl<'a, 'n, 'p> Trail<'a, 'n, 'p> {
@@ -133,7 +154,7 @@ impl<'a, 'n, 'p> Trail<'a, 'n, 'p> {
         let is_hopeless = attempt.cost >= HOPELESS;
         for need in attempt.unmet.iter().filter(|need| !is_hopeless || need.cost == HOPELESS) {
             let (action, scope) = (attempt.action.clone(), attempt.scope.clone());
-            self.hops.push(Hop { parent, action, scope, formula: need.formula, span: need.span });
+            self.hops.push(Hop { parent, action, scope, need: need.clone() });
             let hop = Some(self.hops.len() - 1);
             match is_hopeless {
                 true => self.end(distance, hop, End::Nothing),
@@ -157,7 +178,7 @@ impl<'a, 'n, 'p> Trail<'a, 'n, 'p> {
         let story = match &end {
             End::Refused(_, refusal) => Story::Refused(refusal.cause),
             End::Allowed(action) => Story::Allowed(action.operator),
-            End::Nothing => Story::Nothing(hop.map(|hop| self.hops[hop].span)),
+            End::Nothing => Story::Nothing(hop.map(|hop| self.hops[hop].need.span)),
         };
         if self.ends.iter().all(|known| known.3 != story) {
             self.ends.push((distance, hop, end, story));
@@ -166,11 +187,8 @@ impl<'a, 'n, 'p> Trail<'a, 'n, 'p> {
 
     fn chain(&self, last: Option<usize>) -> Vec<Link> {
         let hops = std::iter::successors(last, |&hop| self.hops[hop].parent);
-        let links = hops.map(|hop| &self.hops[hop]).map(|hop| Link {
-            action: action_text(self.inquiry.narrative, hop.action.operator, &hop.action.args),
-            needs: self.inquiry.show(hop.formula, &hop.scope),
-            place: self.inquiry.place(hop.span),
-        });
+        let links = hops.map(|hop| &self.hops[hop]);
+        let links = links.map(|hop| self.inquiry.link(&hop.action, &hop.need, &hop.scope));
         let mut chain: Vec<_> = links.collect();
         chain.reverse();
         chain

@@ -16,6 +16,7 @@ mod obstacle;
 mod refusals;
 mod report;
 mod rules;
+mod scopes;
 mod search;
 mod text;
 mod wants;

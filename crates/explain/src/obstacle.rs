@@ -10,10 +10,11 @@ use talplan_tal::{Value, VarId, VarSort};
 use talplan_validate::{Binding, Evaluation, Scope};
 
 use crate::Inquiry;
-use crate::blame::{Blame, ticks, with};
+use crate::blame::Blame;
 use crate::moment::Moment;
 use crate::report::{Kind, Obstacle, Reason};
 use crate::rules::{RuleId, universal};
+use crate::scopes::{ticks, with};
 use crate::words::cause_text;
 
 /// A plan, played out so that its faults can be explained.
@@ -212,7 +213,10 @@ impl<'a> Case<'a> {
         let other = refusal.step.and_then(|index| self.steps.get(index));
         let other = other.map(|step| format!("{} has a part in it", self.running(step)));
         let because = contested.chain(other).map(Reason::plain).collect();
-        vec![Reason { text: cause_text(refusal.cause).to_owned(), because }]
+        vec![Reason {
+            text: cause_text(refusal.cause, self.inquiry.settings.sequential).to_owned(),
+            because,
+        }]
     }
 
     fn running(&self, step: &Step) -> String {

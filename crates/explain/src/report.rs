@@ -75,6 +75,8 @@ pub struct Lead {
     pub action: Option<String>,
     /// What refuses `action`. `None` if it can start.
     pub obstacle: Option<Obstacle>,
+    /// Where a guard refuses `action`: one like it that the guards allow, and what that lacks.
+    pub instead: Option<Link>,
 }
 
 #[derive(Debug, Serialize)]
@@ -162,6 +164,8 @@ pub struct WhyNot {
     pub time: f64,
     /// The ways to fill in the arguments that come nearest to meeting their conditions.
     pub answers: Vec<Answer>,
+    /// Whether further ones meet their conditions too.
+    pub more: bool,
 }
 
 #[derive(Debug, Serialize)]

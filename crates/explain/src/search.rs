@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use talplan_engine::{DeadEnd, DepthFirst, Engine, Move, Refusal};
+use talplan_engine::{Cause, DeadEnd, DepthFirst, Engine, Move, Refusal};
 use talplan_tal::{Clock, Step, Strength};
 
 use crate::moment::{Point, Tree};
@@ -129,6 +129,7 @@ impl Inquiry<'_> {
         let narrative = self.narrative;
         let (kind, action, reason) = match made {
             Move::Advanced => return,
+            Move::Refused(_, why) if why.cause == Cause::Overlap => return,
             _ if Some(trace.moves.len()) == self.settings.trace => return trace.omitted += 1,
             Move::Started(action) => (MoveKind::Start, Some(action), None),
             Move::Refused(action, why) => (MoveKind::Refuse, Some(action), Some(self.brief(why))),
@@ -148,7 +149,7 @@ impl Inquiry<'_> {
     fn brief(&self, refusal: &Refusal) -> String {
         match rule_behind(self.narrative, refusal) {
             Some((rule, _)) => format!("it would break \"{rule}\""),
-            None => cause_text(refusal.cause).to_owned(),
+            None => cause_text(refusal.cause, self.settings.sequential).to_owned(),
         }
     }
 }

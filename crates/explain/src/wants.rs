@@ -5,7 +5,7 @@ use talplan_tal::{ObjectId, VarId};
 use talplan_validate::{Evaluation, Scope};
 
 use crate::Inquiry;
-use crate::blame::{enter, object, with};
+use crate::scopes::{enter, object, with};
 
 /// Of a quantifier, so many instances are followed; of `#define`s, so many within one another.
 const MOST_INSTANCES: usize = 8;

@@ -104,11 +104,10 @@ impl Inquiry<'_> {
             obstacles: Vec::new(),
         };
         let mut answers: Vec<_> = chosen.map(started).collect();
-        if answers.is_empty() {
-            let actions = self.meant_by(question, &before);
-            answers.extend(actions.iter().map(|it| self.answer(it, program, &before, &after)));
-        }
-        WhyNot { time: self.time(tick), answers }
+        let meant = if answers.is_empty() { self.meant_by(question, &before) } else { Vec::new() };
+        let first = meant.iter().take(MOST_ANSWERS);
+        answers.extend(first.map(|action| self.answer(action, program, &before, &after)));
+        WhyNot { time: self.time(tick), answers, more: meant.len() > MOST_ANSWERS }
     }
 
     /// Those whose conditions hold, or else the one that comes nearest.
@@ -120,7 +119,7 @@ impl Inquiry<'_> {
             bound.collect(),
             None,
         );
-        let count = attempts.iter().filter(|it| it.cost == 0).count().clamp(1, MOST_ANSWERS);
+        let count = attempts.iter().filter(|it| it.cost == 0).count().max(1);
         attempts.into_iter().take(count).map(|attempt| attempt.action).collect()
     }
 

@@ -33,16 +33,15 @@ pub fn dead_end_text(narrative: &Narrative, dead_end: &DeadEnd) -> String {
 }
 
 /// A refusal for which no rule is to blame, in a few words.
-pub fn cause_text(cause: Cause) -> &'static str {
+pub fn cause_text(cause: Cause, sequential: bool) -> &'static str {
     match cause {
         Cause::Precond(..) => "a precondition is false",
         Cause::Prevail(..) => "a condition would not hold while an action runs",
         Cause::Guard(..) | Cause::Rule(_) | Cause::Disabled(_) => "a rule refuses it",
         Cause::Sort => "an argument is not of its parameter's type",
         Cause::Duration => "its duration is undefined, negative or outside its bounds",
-        Cause::Overlap => {
-            "it is already under way, or the plan is sequential and another action is"
-        }
+        Cause::Overlap if sequential => "the plan is sequential, and an action is under way",
+        Cause::Overlap => "it is already under way",
         Cause::Interference => "two happenings at the same time would interfere",
         Cause::Protected => "it would change something that must stay as it is",
         Cause::Undefined => "one of its effects needs a value that is undefined",

@@ -45,6 +45,16 @@ impl Engine<'_> {
         self.pass(&self.program.operators[operator.index()].filters)
     }
 
+    /// Evaluates only the preconditions that guards and rules have become, so that they can be
+    /// timed. The action's own must hold. [`Engine::start`] may still find a rule broken.
+    pub fn passes_rule_filters(&mut self, action: &Action) -> bool {
+        self.eval.begin(&action.args, Layer::Now);
+        let filters = self.program.operators[action.operator.index()].filters.iter();
+        let mut own =
+            filters.filter(|(cause, _)| matches!(cause, Cause::Guard(..) | Cause::Rule(_)));
+        own.all(|(_, filter)| self.eval.holds(filter))
+    }
+
     fn pass(&mut self, filters: &[(Cause, Cond)]) -> Verdict {
         self.eval.work += filters.len() as u64;
         match filters.iter().find(|(_, filter)| !self.eval.holds(filter)) {

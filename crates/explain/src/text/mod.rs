@@ -1,17 +1,14 @@
 //! An explanation as text for a terminal. What matters most comes first, and long lists are cut.
 
+mod obstacle;
+mod search;
+
 use std::fmt::{Display, Formatter, Result};
 use std::path::Path;
 
 use crate::report::*;
-use crate::words::bound_text;
 
-const MOST_STEPS: usize = 5;
 const MOST_LISTED: usize = 4;
-/// Of a long chain, so many links are shown at each end.
-const CHAIN_ENDS: usize = 2;
-const MOST_SOURCE_LINES: usize = 8;
-const MOST_REASON_LINES: usize = 16;
 
 impl Display for Explanation {
     fn fmt(&self, f: &mut Formatter) -> Result {
@@ -25,148 +22,6 @@ impl Display for Explanation {
     }
 }
 
-impl Display for SearchSummary {
-    fn fmt(&self, f: &mut Formatter) -> Result {
-        let headline = match (self.outcome, self.actions.zip(self.makespan)) {
-            (_, Some((actions, makespan))) => {
-                format!("Found a plan of {}, with makespan {makespan}.", counted(actions, "action"))
-            }
-            (Outcome::BrokenAtFirst, _) => return writeln!(f, "No plan: the search cannot begin."),
-            (Outcome::Wandering, _) => {
-                "No plan: the search wanders. It went on starting actions, and no goal came closer."
-                    .into()
-            }
-            (Outcome::Backtracking, _) => {
-                "No plan: the search kept coming to dead ends, and no goal came closer.".into()
-            }
-            _ => "No plan: every branch of the search came to a dead end.".into(),
-        };
-        let (started, time) =
-            (counted(self.started as usize, "action"), milliseconds(self.seconds));
-        writeln!(f, "{headline}")?;
-        writeln!(
-            f,
-            "Depth-first search started {started} and took back {}, in {time}.",
-            self.taken_back
-        )?;
-        for (action, count) in &self.repeated {
-            writeln!(f, "  {action} was started {count} times")?;
-        }
-        match (self.outcome, self.has_hints) {
-            (Outcome::Solved, _) | (Outcome::Exhausted, false) => Ok(()),
-            (_, true) => {
-                writeln!(f, "`talplan plan` goes on with a heuristic, and may drop the hints.")
-            }
-            (_, false) => writeln!(f, "`talplan plan` goes on with a heuristic."),
-        }
-    }
-}
-
-impl Display for Furthest {
-    fn fmt(&self, f: &mut Formatter) -> Result {
-        let (steps, open) = (counted(self.steps.len(), "action"), self.open_goals.len());
-        let goals = counted(self.goals, "goal");
-        writeln!(
-            f,
-            "Furthest point: time {}, after {steps}, with {open} of {goals} open.",
-            self.time
-        )?;
-        let skipped = self.steps.len().saturating_sub(MOST_STEPS);
-        if skipped > 0 {
-            writeln!(f, "  …")?;
-        }
-        for step in &self.steps[skipped..] {
-            writeln!(f, "  {}: {}", step.time, step.action)?;
-        }
-        if open > 0 {
-            writeln!(f, "Open: {}", listed(&self.open_goals))?;
-        }
-        if let Some(obstacle) = &self.dead_end {
-            write!(f, "\nIf nothing more is done, {} is broken:\n{obstacle}", obstacle.title())?;
-        }
-        self.leads.iter().try_for_each(|lead| write!(f, "\n{lead}"))?;
-        if (1..open).contains(&self.followed) {
-            writeln!(
-                f,
-                "\nOnly the first {} of the open goals were followed back.",
-                self.followed
-            )?;
-        }
-        Ok(())
-    }
-}
-
-impl Display for Lead {
-    fn fmt(&self, f: &mut Formatter) -> Result {
-        let Some((goal, others)) = self.goals.split_first() else { return Ok(()) };
-        writeln!(f, "To reach {goal}:")?;
-        let hidden = CHAIN_ENDS..self.chain.len().saturating_sub(CHAIN_ENDS);
-        for (index, link) in self.chain.iter().enumerate() {
-            if hidden.len() < 2 || !hidden.contains(&index) {
-                let place = link.place.as_ref().map(|it| format!("  [{}]", it.brief()));
-                let (action, place) = (&link.action, place.unwrap_or_default());
-                writeln!(f, "  {action} would help, but needs {}{place}", link.needs)?;
-            } else if index == hidden.start {
-                writeln!(f, "  … and so on, through {} more actions …", hidden.len())?;
-            }
-        }
-        match (&self.action, &self.obstacle) {
-            (None, _) => writeln!(f, "  no action can bring that about")?,
-            (Some(action), None) => writeln!(f, "  {action} would help, and nothing refuses it")?,
-            (Some(action), Some(obstacle)) => {
-                write!(
-                    f,
-                    "  {action} would help, but {} refuses it:\n{obstacle}",
-                    obstacle.title()
-                )?;
-            }
-        }
-        if others.is_empty() { Ok(()) } else { writeln!(f, "  Likewise for {}", listed(others)) }
-    }
-}
-
-impl Obstacle {
-    fn title(&self) -> String {
-        match (self.kind, &self.name) {
-            (Kind::Hint, Some(name)) => format!("the hint {name:?}"),
-            (_, Some(name)) => format!("the control {name:?}"),
-            (Kind::Condition, None) => "an action's condition".into(),
-            (_, None) => "the task itself".into(),
-        }
-    }
-}
-
-/// The statement, its objects and the reasons, as an indented block.
-impl Display for Obstacle {
-    fn fmt(&self, f: &mut Formatter) -> Result {
-        if let Some(place) = &self.place {
-            writeln!(f, "    ┌─ {}:{}:{}", place.file, place.line, place.column)?;
-            let lines = self.source.lines().map(|line| line.trim_end().to_owned()).collect();
-            cut(lines, MOST_SOURCE_LINES)
-                .iter()
-                .try_for_each(|line| writeln!(f, "    │ {line}"))?;
-        }
-        if !self.bound.is_empty() {
-            writeln!(f, "    with {}", bound_text(&self.bound))?;
-        }
-        // The deepest reasons go first, so that every top one is still seen.
-        let outlines = (1..=8).rev().map(|depth| outline(&self.because, depth));
-        let lines = outlines.clone().find(|lines| lines.len() <= MOST_REASON_LINES);
-        let lines = lines.unwrap_or_else(|| cut(outline(&self.because, 1), MOST_REASON_LINES));
-        lines.iter().try_for_each(|line| writeln!(f, "    {line}"))
-    }
-}
-
-fn outline(reasons: &[Reason], depth: usize) -> Vec<String> {
-    let mut lines = Vec::new();
-    for reason in reasons.iter().filter(|_| depth > 0) {
-        let ellipsis = if depth == 1 && reason.text.ends_with(':') { " …" } else { "" };
-        lines.push(format!("- {}{ellipsis}", reason.text));
-        lines.extend(outline(&reason.because, depth - 1).iter().map(|line| format!("  {line}")));
-    }
-    lines
-}
-
 impl Display for Census {
     fn fmt(&self, f: &mut Formatter) -> Result {
         if self.rules.is_empty() {
@@ -177,15 +32,16 @@ impl Display for Census {
             all => format!("{} of the search's {all}", self.sampled),
         };
         let (possible, allowed) = (counted(self.possible, "action"), self.allowed);
-        writeln!(f, "At {points} the task allows {possible}, and the rules {allowed}.")?;
+        writeln!(f, "Over {points}, the task allows {possible} and the rules leave {allowed}.")?;
         let width = self.rules.iter().map(|rule| rule.name.chars().count()).fold(4, usize::max);
         let mut row = |name: &str, cells: [&dyn Display; 5]| {
             let [checked, refused, alone, time, place] = cells.map(ToString::to_string);
-            let line =
-                format!("  {name:width$} {checked:>8} {refused:>8} {alone:>7} {time:>10}  {place}");
+            let line = format!(
+                "  {name:width$} {checked:>8} {refused:>8} {alone:>12} {time:>10}  {place}"
+            );
             writeln!(f, "{}", line.trim_end())
         };
-        row("rule", [&"checked", &"refused", &"alone", &"time", &""])?;
+        row("rule", [&"checked", &"refused", &"by it alone", &"time", &""])?;
         for rule in &self.rules {
             let place = rule.place.as_ref().map(Place::brief).unwrap_or_default();
             let time = milliseconds(rule.seconds);
@@ -229,6 +85,12 @@ impl Display for WhyNot {
             for obstacle in obstacles {
                 write!(f, "  It is refused by {}:\n{obstacle}", obstacle.title())?;
             }
+        }
+        if self.more {
+            writeln!(
+                f,
+                "\nOther actions begin like that too. Give more arguments to ask about them."
+            )?;
         }
         Ok(())
     }
@@ -321,12 +183,4 @@ fn listed(items: &[String]) -> String {
         }
         _ => items.join(", "),
     }
-}
-
-fn cut(mut lines: Vec<String>, most: usize) -> Vec<String> {
-    if lines.len() > most {
-        lines.truncate(most - 1);
-        lines.push("…".into());
-    }
-    lines
 }
