@@ -26,6 +26,15 @@ fn every_problem_gets_a_valid_plan_that_obeys_the_rules() {
 }
 
 #[test]
+fn an_optimized_plan_states_the_metric_that_val_finds() {
+    for rules in [&["--rules", RULES][..], &[]] {
+        let found = plan(MEDIUM, &[rules, &["--optimize", "0.3"]].concat());
+        assert!(found.contains(", metric: "), "{found}");
+        assert_valid(DOMAIN, MEDIUM, &found);
+    }
+}
+
+#[test]
 fn every_search_gives_a_valid_plan() {
     for search in ["auto", "dfs", "best-first"] {
         assert_valid(DOMAIN, SMALL, &plan(SMALL, &["--search", search, "--rules", RULES]));

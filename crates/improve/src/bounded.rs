@@ -27,9 +27,7 @@ impl Bounded<'_> {
 impl<'s> Method<'s> for Bounded<'s> {
     fn take_turn(&mut self, context: &mut Context<'s>) -> Turn {
         let (shared, best) = (context.shared, context.best_score());
-        // Without a metric the searches shorten the makespan, where VAL counts the actions.
-        let shares_cost =
-            !counts_actions(shared.narrative) || shared.narrative.clock == Clock::Steps;
+        let shares_cost = shares_cost(shared.narrative);
         let bound = if shares_cost { best.cost } else { f64::INFINITY };
         let Some(searches) = &mut self.searches else {
             let Some(task) = shared.task() else { return Turn::Idle };
@@ -61,6 +59,11 @@ impl<'s> Method<'s> for Bounded<'s> {
         searches.insert(0, search);
         Turn::Worked
     }
+}
+
+/// Whether the ground searches lower our cost. Without a metric they shorten the makespan.
+pub fn shares_cost(narrative: &Narrative) -> bool {
+    !counts_actions(narrative) || narrative.clock == Clock::Steps
 }
 
 /// The searches put the makespan in place of a metric that PDDL could not state.

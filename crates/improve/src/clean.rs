@@ -6,7 +6,7 @@
 
 use talplan_engine::{Mode, Program};
 use talplan_source::Interrupt;
-use talplan_tal::{Narrative, Step, Strength};
+use talplan_tal::{Narrative, Step, Strength, Tick};
 
 use crate::eliminate::eliminate;
 use crate::ground::{Item, Model};
@@ -62,7 +62,7 @@ struct Sequence<'n> {
     scheduler: Scheduler,
     /// The score of the plan as it was given, if it means the same as the sequence.
     given: Option<Score>,
-    makespan: talplan_tal::Tick,
+    makespan: Tick,
 }
 
 impl<'n> Sequence<'n> {

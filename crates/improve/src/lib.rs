@@ -17,6 +17,7 @@ mod rollout;
 mod schedule;
 mod score;
 mod state;
+mod window;
 
 pub use clean::clean_up;
 pub use optimize::{Limit, Optimized, Request, optimize};

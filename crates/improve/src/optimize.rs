@@ -19,6 +19,7 @@ use crate::context::{Context, Method, Shared, Turn};
 use crate::judge::Judge;
 use crate::rollout::Rollouts;
 use crate::score::Score;
+use crate::window::Windows;
 
 /// How often the calling thread looks at the clock and at the best plan.
 const HEARTBEAT: Duration = Duration::from_millis(5);
@@ -148,13 +149,14 @@ fn spawn<'s>(scope: &'s Scope<'s, '_>, shared: &'s Shared, index: usize, alive: 
 
 fn take_turns<'s>(shared: &'s Shared<'s>, index: usize) {
     let Some(mut context) = Context::new(shared, index) else { return };
-    let mut methods: [(Box<dyn Method<'s>>, f64); 3] = [
-        (Box::<Annealing>::default(), 8.0),
+    let mut methods: [(Box<dyn Method<'s>>, f64); 4] = [
+        (Box::<Annealing>::default(), 7.0),
         (Box::<Rollouts>::default(), 0.5),
         (Box::new(Bounded::new(index)), 1.0),
+        (Box::new(Windows), 1.0),
     ];
-    let mut bandit = Bandit::new(methods.iter().map(|method| method.1), 0.6, 0.98);
-    let mut log = [(0.0, 0.0); 3];
+    let mut bandit = Bandit::new(methods.iter().map(|method| method.1), 0.45, 0.99);
+
     while let Some(arm) = bandit.choose(&mut context.rng).filter(|_| !context.is_over()) {
         let began = context.begin_turn();
         let turn = methods[arm].0.take_turn(&mut context);
@@ -166,11 +168,7 @@ fn take_turns<'s>(shared: &'s Shared<'s>, index: usize) {
                 continue;
             }
         };
-        log[arm].0 += context.gain;
-        log[arm].1 += effort;
+
         bandit.record(arm, context.gain, effort);
-    }
-    if std::env::var("KLOG").is_ok() {
-        eprintln!("LOG {log:.3?}");
     }
 }

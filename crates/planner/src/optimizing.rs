@@ -14,8 +14,7 @@ pub fn improved(
 ) -> Vec<Step> {
     let Some(deadline) = options.optimize_until else { return first };
     let request = Request {
-        limit: std::env::var("KW")
-            .map_or(Limit::Until(deadline), |w| Limit::Work(w.parse::<u64>().unwrap() * 1_000_000)),
+        limit: Limit::Until(deadline),
         sequential: options.sequential,
         seed: options.seed,
         threads: options.threads,

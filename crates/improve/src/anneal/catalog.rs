@@ -2,16 +2,24 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use talplan_tal::{Change, Effect, ObjectId, OperatorId};
+use talplan_engine::Tuple;
+use talplan_source::Interrupt;
+use talplan_tal::{Atom, Change, Effect, ObjectId, OperatorId};
 
 use super::prices::{Price, Prices};
 use super::travel::{Place, Travel};
-use crate::ground::{Access, ActionId, Binding, Literal, Model, Var};
+use crate::ground::{Access, ActionId, Binding, Instance, Literal, Model, Var, instantiate};
 
 /// How many instances of one operator a list of actions may hold.
 const MOST_INSTANCES: usize = 4_000;
+
+/// How many achievers of a literal are kept for each operator. The most familiar ones stay.
+const MOST_ACHIEVERS: usize = 96;
+
+/// The effort that one move may spend on new lists. Further ones have to wait for later moves.
+const EFFORT_PER_MOVE: u64 = 100_000;
 
 pub type Actions = Rc<[ActionId]>;
 
@@ -36,6 +44,12 @@ pub struct Catalog<'n> {
     pub model: Model<'n>,
     pub prices: Prices,
     pub travel: Travel<'n>,
+    /// Spent on finding and grounding actions, in the units of [`super::mend::Mender::work`].
+    pub effort: u64,
+    effort_limit: u64,
+    interrupt: Interrupt,
+    /// What the plan that it began with makes true.
+    familiar: FxHashSet<Literal>,
     /// By action.
     traits: Vec<Traits>,
     /// By literal.
@@ -44,15 +58,34 @@ pub struct Catalog<'n> {
 }
 
 impl<'n> Catalog<'n> {
-    pub fn new(model: Model<'n>, prices: Prices) -> Catalog<'n> {
+    /// `model` holds the actions of a plan.
+    pub fn new(model: Model<'n>, prices: Prices, interrupt: Interrupt) -> Catalog<'n> {
         let travel = Travel::new(&model, &prices);
         let (traits, achievers, lists) = Default::default();
-        let mut catalog = Catalog { model, prices, travel, traits, achievers, lists };
+        let actions = (0..model.action_count()).map(ActionId::new);
+        let familiar = actions.flat_map(|action| model[action].sets()).collect();
+        let (effort, effort_limit) = (0, u64::MAX);
+        let mut catalog = Catalog {
+            model,
+            prices,
+            travel,
+            effort,
+            effort_limit,
+            interrupt,
+            familiar,
+            traits,
+            achievers,
+            lists,
+        };
         for literal in catalog.model.goal.clone() {
-            catalog.travel.draw_map(&mut catalog.model, &catalog.prices, literal.var());
+            catalog.draw_map(literal.var());
         }
         catalog.describe_new_actions();
         catalog
+    }
+
+    pub fn begin_move(&mut self) {
+        self.effort_limit = self.effort + EFFORT_PER_MOVE;
     }
 
     #[inline]
@@ -77,8 +110,11 @@ impl<'n> Catalog<'n> {
         if let Some(Some(known)) = self.achievers.get(literal.index()) {
             return known.clone();
         }
+        if self.is_spent() {
+            return Actions::default();
+        }
         let hops = self.travel.hops.clone();
-        let mut actions = self.with_effect(literal.var(), |operator, effect| {
+        let mut actions = self.with_effect(literal.var(), MOST_ACHIEVERS, |operator, effect| {
             effect.change == Change::Make(literal.truth())
                 && hops[operator.index()].is_none_or(|hop| *hop.to != effect.target)
         });
@@ -90,7 +126,7 @@ impl<'n> Catalog<'n> {
     /// The actions that may raise a number, or lower it.
     pub fn changers(&mut self, var: Var, up: bool) -> Actions {
         self.list(Query::Changing(var, up), |this| {
-            this.with_effect(var, |_, effect| match effect.change {
+            this.with_effect(var, MOST_INSTANCES, |_, effect| match effect.change {
                 Change::Produce(_) => up,
                 Change::Consume(_) => !up,
                 _ => true,
@@ -110,7 +146,7 @@ impl<'n> Catalog<'n> {
                 let terms = hop.from.args.iter().chain(&hop.to.args);
                 let pairs = terms.zip(objects.iter().flatten().copied());
                 if let Some(binding) = this.model.unify(&narrative[operator], pairs) {
-                    this.add_instances(operator, &binding, &mut actions);
+                    this.add_instances(operator, &binding, MOST_INSTANCES, &mut actions);
                 }
             }
             actions
@@ -139,7 +175,13 @@ impl<'n> Catalog<'n> {
         if let Some(known) = self.lists.get(&query) {
             return known.clone();
         }
+        if self.is_spent() {
+            return Actions::default();
+        }
+        // A list is made whole once it is begun.
+        let limit = std::mem::replace(&mut self.effort_limit, u64::MAX);
         let actions: Actions = find(self).into();
+        self.effort_limit = limit;
         self.lists.insert(query, actions.clone());
         actions
     }
@@ -147,6 +189,7 @@ impl<'n> Catalog<'n> {
     fn with_effect(
         &mut self,
         var: Var,
+        most: usize,
         wanted: impl Fn(OperatorId, &Effect) -> bool,
     ) -> Vec<ActionId> {
         let (fluent, args) = (self.model.variables.fluent(var), self.model.variables.args(var));
@@ -156,7 +199,7 @@ impl<'n> Catalog<'n> {
             for effect in effects.filter(|effect| wanted(id, effect)) {
                 let pairs = effect.target.args.iter().zip(args.iter().copied());
                 if let Some(binding) = self.model.unify(operator, pairs) {
-                    self.add_instances(id, &binding, &mut actions);
+                    self.add_instances(id, &binding, most, &mut actions);
                 }
             }
         }
@@ -167,10 +210,40 @@ impl<'n> Catalog<'n> {
         &mut self,
         operator: OperatorId,
         binding: &Binding,
+        most: usize,
         actions: &mut Vec<ActionId>,
     ) {
-        let instances = self.model.instances(operator, binding, MOST_INSTANCES);
+        let mut instances = self.model.instances(operator, binding, MOST_INSTANCES);
+        self.effort += 200 + 5 * instances.len() as u64 + 30 * instances.len().min(most) as u64;
+        if instances.len() > most {
+            let mut rng = fastrand::Rng::with_seed(self.effort);
+            instances.sort_by_cached_key(|args| (self.strangeness(operator, args), rng.u32(..)));
+            instances.truncate(most);
+        }
         actions.extend(instances.iter().filter_map(|args| self.action(operator, args)));
+    }
+
+    /// How many of an action's conditions were never true in the plan.
+    fn strangeness(&mut self, operator: OperatorId, args: &Tuple) -> usize {
+        let Model { schemas, variables, .. } = &mut self.model;
+        let literals = schemas[operator.index()].iter().flat_map(|schema| schema.literals());
+        let is_strange = |&(atom, truth): &(&Atom, bool)| {
+            let instance =
+                instantiate(atom, args).and_then(|args| variables.instance(atom.fluent, &args));
+            let Some(Instance::Changing(var)) = instance else { return false };
+            !var.is(truth).holds(&variables.initial) && !self.familiar.contains(&var.is(truth))
+        };
+        literals.filter(is_strange).count()
+    }
+
+    fn is_spent(&self) -> bool {
+        self.effort > self.effort_limit || self.interrupt.check().is_err()
+    }
+
+    fn draw_map(&mut self, var: Var) {
+        if self.travel.place(var).is_none() && self.interrupt.check().is_ok() {
+            self.travel.draw_map(&mut self.model, &self.prices, var);
+        }
     }
 
     pub fn describe_new_actions(&mut self) {
@@ -193,9 +266,7 @@ impl<'n> Catalog<'n> {
                 .updates()
                 .all(|update| matches!(update.access, Access::Shift | Access::Assign));
         for literal in needs.iter().chain(&makes) {
-            if self.travel.place(literal.var()).is_none() {
-                self.travel.draw_map(&mut self.model, &self.prices, literal.var());
-            }
+            self.draw_map(literal.var());
         }
         let price = self.prices.of(&mut self.model, operator, &args).unwrap_or_default();
         Traits {

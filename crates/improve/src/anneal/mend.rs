@@ -9,8 +9,9 @@ use fastrand::Rng;
 use talplan_tal::Tick;
 
 use super::catalog::Catalog;
-use super::insert::{Inserter, Wish};
+use super::insert::Inserter;
 use super::reach::Reach;
+use super::shortlist::Wish;
 use crate::ground::{ActionId, Item, Literal, Var};
 use crate::schedule::Scheduler;
 use crate::state::State;
@@ -79,6 +80,7 @@ impl<'n> Mender<'n> {
     /// Leaves a plan in `done` and returns true, or gives up. `damage` is how many actions the
     /// sequence has lost, and `extras` lists optional actions of which one each is to be added.
     pub fn mend(&mut self, items: &[Item], damage: usize, extras: &[Vec<ActionId>]) -> bool {
+        self.catalog.begin_move();
         let shared = self.done.iter().zip(items).take_while(|(done, item)| done == item).count();
         self.take_back_to(shared);
         self.pending.clear();
@@ -99,7 +101,10 @@ impl<'n> Mender<'n> {
             let progressed = match self.open_goal() {
                 Some(literal) => self.supply(literal) || self.repair(|this| this.achieve(literal)),
                 None => match extras.next() {
-                    Some(actions) => self.insert(Wish::OneOf(actions)) || true,
+                    Some(actions) => {
+                        self.insert(Wish::OneOf(actions));
+                        true
+                    }
                     None => return self.meet_goal_tests(),
                 },
             };

@@ -1,6 +1,6 @@
 //! Simulated annealing over sequences of whole actions, by ruin and mending.
 //!
-//! Each round starts from the best plan known and cools to nothing; the next may be twice as long.
+//! Each round starts from the best plan known and cools to nothing.
 //! The rules play no part in a move, but a plan that breaks a `#control` is never moved to.
 
 mod catalog;
@@ -10,7 +10,9 @@ mod mend;
 mod prices;
 mod reach;
 mod repair;
+mod round;
 mod ruin;
+mod shortlist;
 mod travel;
 
 use fastrand::Rng;
@@ -28,17 +30,14 @@ use catalog::Catalog;
 use links::Links;
 use mend::{Mender, Mood};
 use prices::Prices;
+use round::Round;
 use ruin::{Move, Ruin};
 
 /// With this many ground actions in hand, the annealer starts afresh so as to free them.
 const MOST_ACTIONS: usize = 300_000;
 
-/// The moves of the first round and of the longest, for each step of the plan.
-const ROUND: (usize, usize) = (4, 512);
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
+/// A plan this many units too dear may still be good enough without its needless steps.
+const TRIM_MARGIN: f64 = 1.5;
 
 #[derive(Clone)]
 struct Solution {
@@ -46,17 +45,6 @@ struct Solution {
     score: Score,
     /// The cost, smoothed so that progress shows before the makespan falls.
     energy: f64,
-}
-
-/// One cooling.
-#[derive(Default)]
-struct Round {
-    length: usize,
-    moves: usize,
-    /// The temperature at its start.
-    heat: f64,
-    /// The part of the whole run that was gone at its start.
-    began: f64,
 }
 
 #[derive(Default)]
@@ -96,12 +84,10 @@ struct Chain<'n> {
     gains: Vec<ActionId>,
     moves: Bandit,
     round: Round,
-    /// The moves of the next round, for each step.
-    patience: usize,
+
     /// How many actions run side by side in the plan that it began with.
     width: f64,
     damaged: Vec<Item>,
-    knobs: [f64; 4],
 }
 
 impl<'n> Chain<'n> {
@@ -111,7 +97,7 @@ impl<'n> Chain<'n> {
         let mut state = State::initial(&model);
         state.run(&model, &mut items).then_some(())?;
         let prices = Prices::new(&mut model, &items, &state.values, makespan(steps));
-        let mut catalog = Catalog::new(model, prices);
+        let mut catalog = Catalog::new(model, prices, context.shared.stop.clone());
         let gains = catalog.gains();
         if !gains.is_empty() {
             let typical: Vec<Item> = gains.iter().map(|&action| action.into()).collect();
@@ -133,10 +119,10 @@ impl<'n> Chain<'n> {
             critical: Vec::new(),
             moves: Bandit::new(Move::ALL.map(|_| 1.0), 0.4, 0.9995),
             round: Round::default(),
-            patience: ROUND.0,
+
             width: (busy / makespan(steps).max(1) as f64).max(1.0),
             damaged: Vec::new(),
-            knobs: [knob("KA", 1.0), knob("KB", 1.0), knob("KT", 0.3), knob("KE", 1.5)],
+
             gains,
         };
         chain.take_up(steps).then_some(chain)
@@ -145,17 +131,17 @@ impl<'n> Chain<'n> {
     fn run(&mut self, context: &mut Context) {
         let before = self.best.score;
         if context.best_score().beats(self.seen) && self.is_far_behind(context.best_score()) {
-            self.round.moves = self.round.length;
+            self.round.abandon();
         }
-        let mut counted = self.mender.work;
-        while context.spend(4 * (self.mender.work - counted) + 20) {
-            counted = self.mender.work;
-            let cooled = self.cooled(context.progress());
-            if cooled >= 1.0 {
-                self.begin_round(context);
-            } else {
-                self.round.moves += 1;
-                self.try_move(context, self.round.heat * (1.0 - cooled).powi(2));
+        let work = |this: &Self| this.mender.work + this.mender.catalog.effort;
+        let mut counted = work(self);
+        while context.spend(5 * (work(self) - counted) + 20) {
+            counted = work(self);
+            match self.round.cool(context.progress()) {
+                Some(warmth) => {
+                    self.try_move(context, warmth * f64::from(self.mender.catalog.prices.unit))
+                }
+                None => self.begin_round(context),
             }
         }
         if self.best.score.beats(before) {
@@ -170,28 +156,20 @@ impl<'n> Chain<'n> {
         best.cost + margin < self.best.score.cost
     }
 
-    /// How much of the round is over. The last one ends with the run.
-    fn cooled(&self, progress: f64) -> f64 {
-        let Round { length, moves, began, .. } = self.round;
-        let by_moves = if moves >= length { 1.0 } else { moves as f64 / length as f64 };
-        by_moves.max(((progress - began) / (1.0 - began)).min(0.999))
-    }
-
     fn begin_round(&mut self, context: &mut Context) {
         if context.best_score().beats(self.best.score) && context.best_score() != self.seen {
             let (steps, score) = context.shared.best().clone();
             self.seen = score;
             self.take_up(&steps);
         }
-        self.move_to(self.best.clone());
-        let size = self.best.items.len().max(10);
-        // A short round cannot make up for much heat.
-        let warmth =
-            (self.patience as f64 / 64.0).min(1.0) * 4f64.powf(2.0 * self.mender.rng.f64() - 1.0);
-        let heat = self.knobs[2] * warmth * f64::from(self.mender.catalog.prices.unit);
         self.round =
-            Round { length: size * self.patience, moves: 0, heat, began: context.progress() };
-        self.patience = if self.patience < ROUND.1 { 2 * self.patience } else { ROUND.1 / 8 };
+            self.round.next(self.best.items.len(), context.progress(), &mut self.mender.rng);
+        // Each round has its own measure of energy.
+        if self.mender.mend(&self.best.items, 0, &[])
+            && let Some(best) = self.mended()
+        {
+            self.move_to(best);
+        }
     }
 
     /// Makes a plan the best known, if it is a sequence of whole actions.
@@ -249,7 +227,7 @@ impl<'n> Chain<'n> {
             return None;
         }
         let mut found = self.mended()?;
-        if found.energy <= threshold + self.knobs[3] * f64::from(self.mender.catalog.prices.unit) {
+        if found.energy <= threshold + TRIM_MARGIN * f64::from(self.mender.catalog.prices.unit) {
             found = self.trimmed(found)?;
         }
         (found.energy <= threshold || found.score.beats(self.best.score)).then_some(found)
@@ -275,7 +253,7 @@ impl<'n> Chain<'n> {
         let mut energy = score.cost + f64::from(prices.surcharge) * done.len() as f64;
         if prices.per_tick > 0.0 {
             let busy: f64 = done.iter().map(|item| item.duration as f64).sum();
-            let smooth = self.knobs[0] * scheduler.lateness + self.knobs[1] * busy / self.width;
+            let smooth = scheduler.lateness + self.round.thrift * busy / self.width;
             energy += f64::from(prices.per_tick) * smooth;
         }
         Some(Solution { items: done.clone(), score, energy })

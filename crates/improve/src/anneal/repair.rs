@@ -1,8 +1,5 @@
 //! Means-ends repair on the spot: adds, at the end of what has run, whatever an action lacks.
 
-use smallvec::SmallVec;
-use talplan_tal::Comparison;
-
 use super::mend::Mender;
 use super::travel::{Place, ROAD_SHARE};
 use crate::ground::{ActionId, Item, Literal, Test, Var};
@@ -65,9 +62,10 @@ impl Mender<'_> {
                 let failing = parts.iter().filter(|part| !part.holds(&self.state.values, 0.0));
                 failing.min_by_key(|_| self.rng.u32(..)).is_some_and(|part| self.approach(part))
             }
-            Test::Compare(..) | Test::Not(_) => {
-                self.levers(test).into_iter().any(|(var, up)| self.refill(var, up))
-            }
+            Test::Compare(..) | Test::Not(_) => test
+                .levers(&mut self.state.values)
+                .into_iter()
+                .any(|(var, up)| self.refill(var, up)),
         }
     }
 
@@ -83,20 +81,6 @@ impl Mender<'_> {
             self.shortage = Some((var, up));
         }
         refilled
-    }
-
-    /// The numbers whose rise, or fall, brings a comparison nearer to holding.
-    fn levers(&mut self, test: &Test) -> SmallVec<[(Var, bool); 4]> {
-        let (values, mut levers) = (&mut self.state.values, SmallVec::new());
-        let gap = shortfall(test, values);
-        test.for_each_var(&mut |var| {
-            let before = values[var.index()];
-            values[var.index()] += 1e-3;
-            let moved = shortfall(test, values);
-            values[var.index()] = before;
-            levers.extend((moved != gap).then_some((var, moved < gap)));
-        });
-        levers
     }
 
     fn travel_to(&mut self, goal: Place) -> bool {
@@ -157,8 +141,21 @@ impl Mender<'_> {
         follow: impl Fn(&mut Self, ActionId) -> f32,
     ) -> bool {
         self.reach.begin(std::iter::empty());
+        let is_near = |this: &Self, action: ActionId| {
+            let mut needs = this.catalog.model[action].needs.iter();
+            needs.all(|&need| need.holds(&this.state.values) || this.catalog.place(need).is_some())
+        };
+        self.state.extend_to(&self.catalog.model);
+        let is_ready = |&action: &ActionId| {
+            self.catalog.model[action].needs.iter().all(|it| it.holds(&self.state.values))
+        };
+        // Where one can run as it is, those that need more than travel seldom repay a look.
+        let only_near = self.mood.noise < 0.5 && actions.iter().any(is_ready);
         let mut best = Best::default();
         for &action in actions {
+            if only_near && !is_near(self, action) {
+                continue;
+            }
             let noise = 1.0 + (1e-4 + self.mood.noise) * self.rng.f32();
             if let Some(estimate) = self.estimate(action, best.bound()) {
                 best.offer((estimate + follow(self, action)) * noise, action);
@@ -174,7 +171,6 @@ impl Mender<'_> {
 
     /// What it would cost to run an action now. `None` if that is hopeless or above the bound.
     fn estimate(&mut self, action: ActionId, bound: f32) -> Option<f32> {
-        self.state.extend_to(&self.catalog.model);
         let (unit, per_tick) = (self.catalog.prices.unit, self.mood.per_tick);
         let mut total = self.catalog.traits(action).price.at(per_tick).max(0.0);
         for index in 0..self.catalog.model[action].needs.len() {
@@ -216,23 +212,6 @@ impl Mender<'_> {
             self.take_back_to(length);
         }
         succeeded
-    }
-}
-
-/// How far a comparison is from holding.
-fn shortfall(test: &Test, values: &[f64]) -> f64 {
-    match test {
-        Test::Not(inner) => -shortfall(inner, values),
-        Test::Compare(relation, sides, _) => {
-            let excess = sides[0].value(values, 0.0) - sides[1].value(values, 0.0);
-            match relation {
-                Comparison::Less | Comparison::AtMost => excess,
-                Comparison::Greater | Comparison::AtLeast => -excess,
-                Comparison::Equal => excess.abs(),
-                Comparison::Unequal => -excess.abs(),
-            }
-        }
-        _ => 0.0,
     }
 }
 

@@ -7,12 +7,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use talplan_engine::Tuple;
-use talplan_tal::{Atom, Change, FluentId, OperatorId};
+use talplan_tal::{Atom, Change, FluentId, ObjectId, OperatorId, Term, VarId};
 
 use super::prices::{Price, Prices};
-use crate::ground::{Instance, Model, Schema, Var, instantiate};
+use crate::ground::{
+    Binding, Instance, Model, Schema, Var, instantiate, is_free_choice, objects_of,
+};
 
 /// How many hops of one operator a map may hold.
 const MOST_HOPS: usize = 250_000;
@@ -51,7 +53,7 @@ pub struct Travel<'n> {
     pub maps: Vec<Map>,
     per_tick: f32,
     /// The travellers whose maps have been drawn.
-    drawn: rustc_hash::FxHashSet<(FluentId, Tuple)>,
+    drawn: FxHashSet<(FluentId, Tuple)>,
     /// By variable.
     places: Vec<Option<Place>>,
 }
@@ -123,7 +125,8 @@ impl<'n> Travel<'n> {
         let (mut map, mut edges) = (Map::default(), FxHashMap::default());
         for (operator, hop) in hops {
             let own = hop.traveller().map(|at| (&hop.to.args[at], args[at]));
-            let Some(binding) = model.unify(&model.narrative[operator], own) else { continue };
+            let Some(mut binding) = model.unify(&model.narrative[operator], own) else { continue };
+            hop.settle_free_choices(model, operator, &mut binding);
             for args in model.instances(operator, &binding, MOST_HOPS) {
                 let (Some([from, to]), Some(price)) =
                     (hop.ends(model, &args), prices.of(model, operator, &args))
@@ -189,8 +192,22 @@ impl Hop<'_> {
         (0..self.to.args.len()).filter(|&at| self.from.args[at] == self.to.args[at])
     }
 
+    /// Any one driver shows that there is a road.
+    fn settle_free_choices(&self, model: &Model, operator: OperatorId, binding: &mut Binding) {
+        let Some(schema) = &model.schemas[operator.index()] else { return };
+        for (at, object) in binding.iter_mut().enumerate().filter(|(_, object)| object.is_none()) {
+            let term = Term::Var(VarId::new(at));
+            if !self.from.args.contains(&term)
+                && !self.to.args.contains(&term)
+                && is_free_choice(model.narrative, schema, at)
+            {
+                *object = objects_of(model.narrative, schema.operator, at).first().copied();
+            }
+        }
+    }
+
     /// `None` if the hop goes nowhere.
-    pub fn ends(&self, model: &mut Model, args: &[talplan_tal::ObjectId]) -> Option<[Var; 2]> {
+    fn ends(&self, model: &mut Model, args: &[ObjectId]) -> Option<[Var; 2]> {
         let mut var =
             |atom: &Atom| match model.variables.instance(atom.fluent, &instantiate(atom, args)?)? {
                 Instance::Changing(var) => Some(var),

@@ -6,7 +6,8 @@ use talplan_tal::{
     Change, Comparison, Duration, Effect, MAX_TICK, ObjectId, OperatorId, TOLERANCE, Tick,
 };
 
-use super::formula::{Amount, Grounder, Test};
+use super::formula::{Amount, Test};
+use super::grounder::Grounder;
 use super::schema::Schema;
 use super::variables::{Instance, Literal, Var, Variables};
 

@@ -67,9 +67,10 @@ impl Join<'_> {
             return self.found.push(self.args.clone());
         };
         let Some(parameter) = level.parameter else {
-            return if self.passes(model, level) {
-                self.run(model, rest)
-            };
+            if self.passes(model, level) {
+                self.run(model, rest);
+            }
+            return;
         };
         for &object in objects_of(model.narrative, self.operator, parameter) {
             self.tried += 1;
@@ -122,6 +123,21 @@ fn levels<'n>(narrative: &Narrative, schema: &Schema<'n>, binding: &Binding) -> 
         let Some(next) = parameter else { return levels };
         unbound.retain(|&at| at != next);
     }
+}
+
+/// Whether neither a fixed fact, nor the duration, nor an amount depends on a parameter.
+pub fn is_free_choice(narrative: &Narrative, schema: &Schema, parameter: usize) -> bool {
+    let duration = match &schema.operator.duration {
+        Duration::Instant => Vec::new(),
+        Duration::Fixed(ticks) => vec![ticks],
+        Duration::Within(bounds) => bounds.iter().map(|(_, ticks)| ticks).collect(),
+    };
+    let mut amounts =
+        schema.effects.iter().filter_map(|(_, effect)| effect.change.value()).chain(duration);
+    let mut atoms =
+        schema.literals().map(|(atom, _)| atom).filter(|atom| mentions(atom, parameter));
+    amounts.all(|amount| !amount.node().free_variables().contains(&VarId::new(parameter)))
+        && atoms.all(|atom| may_change(narrative, schema.operator, atom))
 }
 
 fn mentions(atom: &Atom, parameter: usize) -> bool {

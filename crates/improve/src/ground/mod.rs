@@ -6,6 +6,7 @@
 
 mod action;
 mod formula;
+mod grounder;
 mod join;
 mod schema;
 mod variables;
@@ -15,8 +16,9 @@ use talplan_engine::Tuple;
 use talplan_tal::{Clock, Narrative, ObjectId, OperatorId, Semantics, Step, Tick};
 
 pub use action::*;
-pub use formula::{Amount, Grounder, Test};
-pub use join::{Binding, instantiate, objects_of};
+pub use formula::{Amount, Test};
+pub use grounder::Grounder;
+pub use join::{Binding, instantiate, is_free_choice, objects_of};
 pub use schema::Schema;
 pub use variables::{Instance, Literal, Var, Variables};
 

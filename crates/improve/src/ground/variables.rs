@@ -115,6 +115,10 @@ impl<'n> Variables<'n> {
         Some(variables)
     }
 
+    pub fn all(&self) -> impl Iterator<Item = Var> {
+        (0..self.len() as u32).map(Var)
+    }
+
     pub fn len(&self) -> usize {
         self.initial.len()
     }

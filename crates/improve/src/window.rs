@@ -1,0 +1,174 @@
+//! Plans a stretch of the best plan anew, as a small task for the ground searches.
+//!
+//! The task starts in the state where the stretch does, and its goal is what the rest of the plan
+//! relies on. This is what helps in puzzles, where nothing can be moved without disturbing all else.
+
+use std::ops::Range as Stretch;
+
+use talplan_heuristic::{Config, Outcome, ground, portfolio};
+use talplan_source::Span;
+use talplan_tal::*;
+
+use crate::bounded::shares_cost;
+use crate::context::{Context, Method, TURN, Turn};
+use crate::ground::{Access, Item, Model, Var};
+use crate::schedule::Scheduler;
+use crate::state::State;
+
+/// Each window is grounded anew, which in a larger task would leave no time to search.
+const MOST_ACTIONS: usize = 40_000;
+
+/// The work of grounding one action.
+const GROUNDING: u64 = 200;
+
+/// The fewest and the most steps in a window.
+const LENGTH: (usize, usize) = (6, 48);
+
+pub struct Windows;
+
+impl<'s> Method<'s> for Windows {
+    fn take_turn(&mut self, context: &mut Context<'s>) -> Turn {
+        let narrative = context.shared.strict.narrative;
+        if !narrative.timed.is_empty() || !shares_cost(narrative) {
+            return Turn::Done;
+        }
+        let Some(task) = context.shared.task() else { return Turn::Idle };
+        let Some(task) = task.filter(|task| task.action_count() <= MOST_ACTIONS) else {
+            return Turn::Done;
+        };
+        let Some(mut model) = Model::new(narrative) else { return Turn::Done };
+        let (steps, _) = context.shared.best().clone();
+        let is_sequence =
+            |model: &Model, items: &mut [Item]| State::initial(model).run(model, items);
+        let Some(mut items) = model.items(&steps) else { return Turn::Done };
+        if items.len() < 2 || !is_sequence(&model, &mut items) {
+            return Turn::Done;
+        }
+        let grounding = GROUNDING * task.action_count() as u64;
+        context.spend(grounding + TURN / 20);
+        let range = LENGTH.1 as f64 / LENGTH.0 as f64;
+        let length = (LENGTH.0 as f64 * range.powf(context.rng.f64())) as usize;
+        let end =
+            context.rng.usize(length / 2..items.len() + length / 2).max(length).min(items.len());
+        let window = Window { model, items, stretch: end.saturating_sub(length)..end };
+        window.replan(context, (2 * grounding).max(TURN));
+        Turn::Worked
+    }
+}
+
+struct Window<'n> {
+    model: Model<'n>,
+    items: Vec<Item>,
+    stretch: Stretch<usize>,
+}
+
+impl Window<'_> {
+    fn replan(mut self, context: &mut Context, mut work: u64) -> Option<()> {
+        let (shared, sequential) = (context.shared, context.shared.request.sequential);
+        let mut scheduler = Scheduler::new(sequential);
+        let (before, mut after) =
+            (self.values_at(self.stretch.start), self.values_at(self.stretch.end));
+        let makespan = scheduler.schedule(&self.model, &self.items[self.stretch.clone()])?;
+        let bound = Some(self.model.score(&after, makespan, self.stretch.len()).cost);
+        let goal = Goal { vars: Vec::new(), conjuncts: self.relied_on(&mut after) };
+        let task = ground(&Narrative { goal, ..self.starting_in(&before) }, &shared.stop).ok()?;
+        let searches = portfolio(&task, &Config { seed: context.rng.u64(..), sequential, bound });
+        let mut search = context.rng.choice(searches)?;
+        loop {
+            let began = search.work();
+            let outcome = search.run(work, &shared.stop);
+            context.spend(search.work() - began);
+            let Outcome::Plan(steps) = outcome else { return None };
+            if let Some(steps) = self.spliced(&steps, &mut scheduler) {
+                context.offer_cleaned(steps);
+            }
+            work = work.checked_sub((search.work() - began).max(work / 8 + 1))?;
+        }
+    }
+
+    fn values_at(&self, position: usize) -> Vec<f64> {
+        let mut state = State::initial(&self.model);
+        self.items[..position].iter().for_each(|&item| _ = state.apply(&self.model, item));
+        state.values
+    }
+
+    fn starting_in(&self, values: &[f64]) -> Narrative {
+        let (variables, mut narrative) = (&self.model.variables, self.model.narrative.clone());
+        for var in variables.all() {
+            narrative.fluents[variables.fluent(var).index()].initial = Facts::default();
+        }
+        for var in variables.all() {
+            let fluent = &mut narrative.fluents[variables.fluent(var).index()];
+            match (fluent.range, values[var.index()]) {
+                (Range::Boolean, 1.0) => {
+                    fluent.initial.push(&variables.args(var), Value::Bool(true))
+                }
+                (Range::Real, value) if !value.is_nan() => {
+                    fluent.initial.push(&variables.args(var), Value::Number(value))
+                }
+                _ => {}
+            }
+        }
+        narrative
+    }
+
+    /// The facts that the later steps and the goal read, and bounds on the numbers that they compare.
+    fn relied_on(&self, values: &mut [f64]) -> Vec<Condition> {
+        let model = &self.model;
+        // By variable, whether it must not be lower, and whether it must not be higher.
+        let mut bounds = vec![[false; 2]; values.len()];
+        let is_fact =
+            |var: Var| model.narrative[model.variables.fluent(var)].range == Range::Boolean;
+        let facts =
+            model.goal.iter().map(|goal| goal.var()).chain(model.final_reads.iter().copied());
+        facts.filter(|&var| is_fact(var)).for_each(|var| bounds[var.index()] = [true; 2]);
+        for (var, up) in model.goal_tests.iter().flat_map(|test| test.levers(values)) {
+            bounds[var.index()][usize::from(!up)] = true;
+        }
+        for action in self.items[self.stretch.end..].iter().rev().map(|item| &model[item.action]) {
+            let assigned =
+                action.updates().filter(|it| it.access == Access::Assign).map(|it| it.var);
+            let written = action.sets().map(|set| set.var()).chain(assigned);
+            written.for_each(|var| bounds[var.index()] = [false; 2]);
+            action.needs.iter().for_each(|need| bounds[need.var().index()] = [true; 2]);
+            let tests = action.happenings.iter().flat_map(|happening| &happening.tests);
+            for test in tests.chain(action.updates().map(|update| &update.when)) {
+                test.for_each_var(&mut |var| bounds[var.index()][0] |= is_fact(var));
+                test.levers(values)
+                    .into_iter()
+                    .for_each(|(var, up)| bounds[var.index()][usize::from(!up)] = true);
+            }
+        }
+        let formulas = model
+            .variables
+            .all()
+            .filter_map(|var| self.keeping(var, values[var.index()], bounds[var.index()]));
+        formulas.map(|formula| Condition { formula, span: Span::NONE }).collect()
+    }
+
+    fn keeping(&self, var: Var, value: f64, bounds: [bool; 2]) -> Option<Formula> {
+        let relation = match bounds {
+            [true, true] => Comparison::Equal,
+            [true, false] => Comparison::AtLeast,
+            [false, true] => Comparison::AtMost,
+            [false, false] => return None,
+        };
+        let args = self.model.variables.args(var).into_iter().map(Term::Object).collect();
+        let atom = Atom { fluent: self.model.variables.fluent(var), args };
+        match (self.model.narrative[atom.fluent].range, value) {
+            (Range::Boolean, 1.0) => Some(Formula::Atom(atom)),
+            (Range::Boolean, _) => Some(Formula::Not(Box::new(Formula::Atom(atom)))),
+            _ if value.is_nan() => None,
+            _ => Some(Formula::Compare(relation, Expr::Fluent(atom), Expr::Number(value))),
+        }
+    }
+
+    /// The plan with these steps in place of the stretch, if it still reaches the goal.
+    fn spliced(&mut self, steps: &[Step], scheduler: &mut Scheduler) -> Option<Vec<Step>> {
+        let mut items = self.items.clone();
+        items.splice(self.stretch.clone(), self.model.items(steps)?);
+        State::initial(&self.model).run(&self.model, &mut items).then_some(())?;
+        scheduler.schedule(&self.model, &items)?;
+        Some(self.model.steps(&items, &scheduler.starts))
+    }
+}
