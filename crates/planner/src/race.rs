@@ -64,6 +64,8 @@ pub struct Race<'a> {
     threaded: bool,
     /// By each lane.
     pub work: u64,
+    /// How many plans have been heard of.
+    pub plans: usize,
 }
 
 impl<'a> Race<'a> {
@@ -74,6 +76,7 @@ impl<'a> Race<'a> {
             round: FIRST_ROUND,
             threaded,
             work: 0,
+            plans: 0,
         }
     }
 
@@ -102,7 +105,9 @@ impl<'a> Race<'a> {
         if self.unheard.is_empty() {
             self.run_round();
         }
-        self.unheard.pop_front()
+        let news = self.unheard.pop_front()?;
+        self.plans += usize::from(matches!(news.2, News::Plan(_)));
+        Some(news)
     }
 
     fn run_round(&mut self) {

@@ -23,8 +23,8 @@ use crate::{Ending, Observer, Options, Outcome, Search, Statistics, reasons};
 
 /// How long depth-first search may backtrack before grounding is worth its price.
 const PATIENCE_ALONE: u64 = 150 * MILLISECOND;
-/// How long best-first search follows the rules before the searches that ignore them join in.
-const HEAD_START: u64 = 150 * MILLISECOND;
+/// How long the searches that start first have the race to themselves.
+const HEAD_START: u64 = 300 * MILLISECOND;
 /// How long a search may go without progress when the hints can still be dropped, and after that.
 const PATIENCE_WITH_HINTS: u64 = 1000 * MILLISECOND;
 const PATIENCE: u64 = 4000 * MILLISECOND;
@@ -142,22 +142,21 @@ impl Run<'_> {
         let mut held_back = None;
         let has_controls = self.narrative.has_rules_of(Strength::Control);
         let ruled = if rules.has_hints { Obeys::Everything } else { Obeys::Controls };
-        if is_advised || task.is_none() {
-            self.enter_ruled(race, rules.all, ruled, task)?;
-            self.hear(race, Some(rules), &mut held_back, |race| {
-                race.work < HEAD_START && race.is_running(ruled)
-            })?;
-        }
-        let config =
-            Config { seed: self.options.seed, sequential: self.options.sequential, bound: None };
-        let searches =
-            task.into_iter().flat_map(|task| talplan_heuristic::portfolio(task, &config));
-        for (search, lane) in searches.zip(if is_advised { [1, 1] } else { [0, 1] }) {
-            race.enter(
-                lane,
-                Obeys::Nothing,
-                Unruled { search, interrupt: self.options.interrupt.clone() },
-            );
+        // Only the search on the engine heeds preferences, so with them it starts first. Otherwise
+        // the ground searches do: their plans are better, and most rules of thumb allow them.
+        let rules_first = self.narrative.has_preferences();
+        for is_first in [true, false] {
+            let entrants = if is_first == rules_first { ruled } else { Obeys::Nothing };
+            match (entrants, task) {
+                (Obeys::Nothing, None) => {}
+                (Obeys::Nothing, Some(task)) => self.enter_unruled(race, task, is_advised),
+                (_, Some(_)) if !is_advised => {}
+                _ => self.enter_ruled(race, rules.all, ruled, task)?,
+            }
+            let has_head_start = |race: &Race| {
+                is_first && race.work < HEAD_START && race.is_running(entrants) && race.plans == 0
+            };
+            self.hear(race, Some(rules), &mut held_back, has_head_start)?;
         }
         if rules.has_hints {
             self.hear(race, Some(rules), &mut held_back, |race| {
@@ -178,6 +177,15 @@ impl Run<'_> {
         self.hear(race, Some(&rules), &mut None, |race| {
             race.work < limit && race.is_running(Obeys::Nothing)
         })
+    }
+
+    fn enter_unruled<'r>(&self, race: &mut Race<'r>, task: &'r Task, in_one_lane: bool) {
+        let Options { seed, sequential, .. } = *self.options;
+        let searches = talplan_heuristic::portfolio(task, &Config { seed, sequential, bound: None });
+        for (lane, search) in searches.into_iter().enumerate().rev() {
+            let runner = Unruled { search, interrupt: self.options.interrupt.clone() };
+            race.enter(if in_one_lane { 1 } else { lane }, Obeys::Nothing, runner);
+        }
     }
 
     fn enter_ruled<'r>(
@@ -233,7 +241,7 @@ impl Run<'_> {
                 (News::Plan(plan), Some(rules)) if obeys != Obeys::Everything => {
                     if let Some(plan) = rules.all.admit(&plan) {
                         self.offer(plan)?;
-                    } else if held_back.is_none() {
+                    } else if held_back.is_none() && !std::ptr::eq(rules.all, rules.controls) {
                         *held_back = if obeys == Obeys::Controls {
                             Some(plan)
                         } else {
