@@ -17,7 +17,8 @@ fn makespan(plan: &str) -> f64 {
 #[test]
 fn the_five_zenotravel_rule_sets_give_the_published_totals() {
     let Some(ipc) = testkit::ipc() else { return };
-    let published = [(7164.0, 618.0), (7006.0, 575.0), (6918.0, 564.0), (5075.0, 434.0), (4234.0, 434.0)];
+    let published =
+        [(7164.0, 618.0), (7006.0, 575.0), (6918.0, 564.0), (5075.0, 434.0), (4234.0, 434.0)];
     let problems = ipc.variant("zenotravel-strips-hand-coded").problems();
     for (set, (actions, ticks)) in (1..).zip(published) {
         let rules = format!("tal-rules/paper/zenotravel-strips-{set}.tal");

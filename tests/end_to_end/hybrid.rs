@@ -22,7 +22,9 @@ struct Ferry {
 impl Ferry {
     /// Each car is to go on to the next of five banks.
     fn new(cars: usize, rules: &str) -> Ferry {
-        let list = |shift| (0..cars).map(|c| format!("(at c{c} b{})", (c + shift) % 5)).collect::<String>();
+        let list = |shift| {
+            (0..cars).map(|c| format!("(at c{c} b{})", (c + shift) % 5)).collect::<String>()
+        };
         let names: String = (0..cars).map(|car| format!("c{car} ")).collect();
         let problem = format!(
             "(define (problem crossing) (:domain ferry) (:objects {names}- car b0 b1 b2 b3 b4 - bank)
@@ -93,9 +95,11 @@ fn a_control_that_leaves_no_plan_is_not_called_unsolvable() {
 #[test]
 fn preferences_order_the_best_first_search() {
     for (first, expected) in [("c0", "(drive-on c0 b0)"), ("c5", "(drive-on c5 b0)")] {
-        let rules = format!("#control {ONE_AT_A_TIME}\n#extend drive-on(car) :prefer car == \"{first}\"");
+        let rules =
+            format!("#control {ONE_AT_A_TIME}\n#extend drive-on(car) :prefer car == \"{first}\"");
         let plan = Ferry::new(6, &rules).plan(&["--search", "best-first"]).quiet_success();
-        let boardings: Vec<_> = steps(&plan).into_iter().filter(|s| s.contains("on c") && s.ends_with("b0)")).collect();
+        let boardings: Vec<_> =
+            steps(&plan).into_iter().filter(|s| s.contains("on c") && s.ends_with("b0)")).collect();
         assert!(boardings[0].ends_with(expected), "{plan}");
     }
 }

@@ -16,8 +16,10 @@ fn problems(domain: &str) -> Vec<Problem> {
     let Some(ipc) = testkit::ipc() else { return Vec::new() };
     let variants = ipc.variants().into_iter();
     let variants = variants.filter(|v| matches!(v.year, 2000 | 2002) && v.name.starts_with(domain));
-    let solvable = |p: &Problem| !UNSOLVABLE.iter().any(|(v, bad)| *v == p.variant && bad.contains(&p.number));
-    let problems: Vec<_> = variants.flat_map(|variant| variant.problems()).filter(solvable).collect();
+    let solvable =
+        |p: &Problem| !UNSOLVABLE.iter().any(|(v, bad)| *v == p.variant && bad.contains(&p.number));
+    let problems: Vec<_> =
+        variants.flat_map(|variant| variant.problems()).filter(solvable).collect();
     assert!(!problems.is_empty(), "no problems of {domain}");
     problems
 }
@@ -29,7 +31,11 @@ fn plan(pack: &str, domain: &Path, problem: &Path) -> String {
     let run = talplan(["plan", files[0], files[1], "--stats"]);
     assert_eq!(run.code, Some(0), "{files:?}: {}", run.stderr);
     assert!(run.stdout.starts_with(&format!("; rules: {pack} (bundled)\n")), "{files:?}: {run:#?}");
-    assert!(run.stderr.ends_with("depth-first\n") && !run.stderr.contains("warning"), "{files:?}: {}", run.stderr);
+    assert!(
+        run.stderr.ends_with("depth-first\n") && !run.stderr.contains("warning"),
+        "{files:?}: {}",
+        run.stderr
+    );
     run.stdout
 }
 
@@ -72,7 +78,8 @@ fn satellites_turn_by_way_of_other_directions() {
     let after = after.split_once(')').unwrap().1;
     let goal = "(:goal (pointing satellite0 groundstation4)) (:metric minimize (total-time)))";
     let scratch = Scratch::new();
-    let turn = scratch.write("turn.pddl", &format!("{before}(pointing satellite0 phenomenon86){after}{goal}"));
+    let turn = scratch
+        .write("turn.pddl", &format!("{before}(pointing satellite0 phenomenon86){after}{goal}"));
     let found = plan("satellite", &domain, turn.as_ref());
     assert!(found.contains("; actions: 3, makespan: 1.18"), "{found}");
     assert_valid(&domain, &turn, &found);

@@ -27,7 +27,9 @@ pub fn scrambled(problem: &str, seed: u64) -> String {
                 }
             }
             (":init", facts) => random.shuffle(facts),
-            (":goal", [Tree::List(goal)]) if word(&goal[0]) == "and" => random.shuffle(&mut goal[1..]),
+            (":goal", [Tree::List(goal)]) if word(&goal[0]) == "and" => {
+                random.shuffle(&mut goal[1..])
+            }
             _ => {}
         }
     }

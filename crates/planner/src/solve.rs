@@ -181,7 +181,8 @@ impl Run<'_> {
 
     fn enter_unruled<'r>(&self, race: &mut Race<'r>, task: &'r Task, in_one_lane: bool) {
         let Options { seed, sequential, .. } = *self.options;
-        let searches = talplan_heuristic::portfolio(task, &Config { seed, sequential, bound: None });
+        let searches =
+            talplan_heuristic::portfolio(task, &Config { seed, sequential, bound: None });
         for (lane, search) in searches.into_iter().enumerate().rev() {
             let runner = Unruled { search, interrupt: self.options.interrupt.clone() };
             race.enter(if in_one_lane { 1 } else { lane }, Obeys::Nothing, runner);
