@@ -33,3 +33,22 @@ fn rules_and_no_rules_replace_the_choice() {
     assert_eq!(steps(&by_name), steps(&plan(&["--rules", "tal-rules/zenotravel.tal"])));
     assert_eq!(steps(&by_name), steps(&plan(&[])));
 }
+
+#[test]
+fn an_action_that_val_accepts_only_alone_gets_an_instant_of_its_own() {
+    let scratch = Scratch::new();
+    let domain = "(define (domain fragile) (:requirements :adl :fluents)
+        (:predicates (p) (q)) (:functions (load))
+        (:action move :precondition (not (p))
+          :effect (and (when (> (load) 0) (not (p))) (when (= (load) 0) (p))))
+        (:action other :effect (q)))";
+    let problem =
+        "(define (problem both) (:domain fragile) (:init (= (load) 0)) (:goal (and (p) (q))))";
+    let [domain, problem] =
+        [("d.pddl", domain), ("p.pddl", problem)].map(|(n, text)| scratch.write(n, text));
+    for search in ["auto", "dfs"] {
+        let plan = talplan([&domain, &problem, "--search", search]).quiet_success();
+        assert!(plan.contains("; actions: 2, makespan: 2"), "{plan}");
+        assert_valid(&domain, &problem, &plan);
+    }
+}

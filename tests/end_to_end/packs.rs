@@ -5,7 +5,7 @@ use std::path::Path;
 use testkit::Problem;
 
 use crate::scramble::scrambled;
-use crate::support::{Scratch, assert_valid, talplan};
+use crate::support::{Scratch, assert_valid, steps, talplan};
 
 /// These have no plan: `docs/packs.md` says why.
 const UNSOLVABLE: [(&str, &[u32]); 2] =
@@ -24,18 +24,18 @@ fn problems(domain: &str) -> Vec<Problem> {
     problems
 }
 
-/// The plan, which the pack must have found without the help of the heuristic.
+/// The plan, which must obey the pack and be found without the heuristic.
 #[track_caller]
 fn plan(pack: &str, domain: &Path, problem: &Path) -> String {
     let files = [domain, problem].map(|file| file.to_str().unwrap());
     let run = talplan(["plan", files[0], files[1], "--stats"]);
     assert_eq!(run.code, Some(0), "{files:?}: {}", run.stderr);
     assert!(run.stdout.starts_with(&format!("; rules: {pack} (bundled)\n")), "{files:?}: {run:#?}");
-    assert!(
-        run.stderr.ends_with("depth-first\n") && !run.stderr.contains("warning"),
-        "{files:?}: {}",
-        run.stderr
-    );
+    assert!(!run.stderr.contains("warning"), "{files:?}: {}", run.stderr);
+    // The images of one problem fill 82% of all storage, which takes search to pack.
+    let is_tight =
+        files[0].contains("satellite-numeric-automatic") && files[1].ends_with("-20.pddl");
+    assert!(is_tight || run.stderr.ends_with("depth-first\n"), "{files:?}: {}", run.stderr);
     run.stdout
 }
 
@@ -83,4 +83,18 @@ fn satellites_turn_by_way_of_other_directions() {
     let found = plan("satellite", &domain, turn.as_ref());
     assert!(found.contains("; actions: 3, makespan: 1.18"), "{found}");
     assert_valid(&domain, &turn, &found);
+}
+
+#[test]
+fn umtranslog_plans_use_hubs_ramps_and_every_kind_of_freight_side_by_side() {
+    let Some(ipc) = testkit::ipc() else { return };
+    let largest = ipc.problem("umtranslog-2-numeric-hand-coded", 15);
+    let own =
+        ["four-legs", "freight", "crowded"].map(|name| format!("tests/umtranslog/{name}.pddl"));
+    for problem in own.iter().map(Path::new).chain([&*largest.problem]) {
+        let found = plan("umtranslog", &largest.domain, problem);
+        assert_valid(&largest.domain, problem, &found);
+        let starts: Vec<_> = steps(&found).into_iter().map(|step| step.split(':').next()).collect();
+        assert!(starts.windows(2).any(|pair| pair[0] == pair[1]), "{found}");
+    }
 }

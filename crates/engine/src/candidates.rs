@@ -147,6 +147,13 @@ impl Engine<'_> {
         actions
     }
 
+    /// Orders the actions of one operator by its preferences, the most preferred first.
+    pub fn rank(&mut self, action: &Action) -> impl Ord + use<> {
+        self.eval.begin(&action.args, Layer::Now);
+        let keys = self.program.operators[action.operator.index()].keys.iter();
+        keys.map(|key| ordered(self.eval.number(key))).collect::<Rank>()
+    }
+
     /// An action that only missed a later happening by a tick may fit if it starts a tick later.
     pub fn note_refusal(&mut self, refusal: &Refusal) {
         if refusal.cause == crate::Cause::Interference {

@@ -11,6 +11,7 @@ mod definedness;
 mod derived;
 mod formula;
 mod operator;
+mod solitude;
 mod timed;
 
 use declarations::Declarations;
@@ -39,7 +40,7 @@ pub fn lower(task: &Task, epsilon: f64, diagnostics: &mut Diagnostics) -> Option
         .collect();
     let defines = derived::lower(&mut declarations);
     let (goal, metric) = (goal(&mut declarations), metric(&mut declarations));
-    let narrative = Narrative {
+    let mut narrative = Narrative {
         domain_name: Some(domain.name.clone()),
         problem_name: Some(problem.name.clone()),
         clock: if has_time { Clock::Tick(epsilon) } else { Clock::Steps },
@@ -54,6 +55,7 @@ pub fn lower(task: &Task, epsilon: f64, diagnostics: &mut Diagnostics) -> Option
         metric,
         ..Narrative::default()
     };
+    solitude::keep_apart(&mut narrative);
     (diagnostics.error_count() == errors_before).then_some(narrative)
 }
 

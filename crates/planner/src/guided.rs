@@ -6,7 +6,7 @@
 //! timing is put off until little else is left.
 
 use rustc_hash::FxHashSet;
-use talplan_engine::{Action, Engine, Mark};
+use talplan_engine::{Action, Engine, Mark, Visited};
 use talplan_heuristic::{Estimator, Task};
 use talplan_tal::{Step, Tick};
 
@@ -23,7 +23,7 @@ pub struct Guided<'p> {
     /// The nodes from the root to where the engine stands, each with the mark after it.
     path: Vec<(usize, Mark)>,
     frontier: Frontier<(usize, Successor)>,
-    seen: FxHashSet<u64>,
+    seen: Visited,
     outcomes: FxHashSet<(u64, usize)>,
     best: u32,
     /// The work at which `best` last fell.
@@ -45,6 +45,8 @@ enum Successor {
     Itself,
     /// As many of these as can start, in this order.
     Starts(Vec<Action>),
+    /// What depth-first search would do.
+    Favourite,
     Wait,
     /// All successors, which have yet to be listed.
     Any,
@@ -60,7 +62,7 @@ impl<'p> Guided<'p> {
             engine,
             estimator: task.map(Estimator::new),
             frontier,
-            seen: FxHashSet::default(),
+            seen: Visited::default(),
             outcomes: FxHashSet::default(),
             best: u32::MAX,
             progress_at: 0,
@@ -78,6 +80,12 @@ impl<'p> Guided<'p> {
         match successor {
             Successor::Itself => return self.rate(estimate),
             Successor::Any => self.list_successors(estimate, node),
+            Successor::Favourite => {
+                let mut tries = std::iter::from_fn(|| self.engine.try_next());
+                if tries.any(|(_, verdict)| verdict.is_ok()) {
+                    self.add_node(Some(self.engine.step(self.engine.step_count() - 1)));
+                }
+            }
             Successor::Wait if matches!(self.engine.advance(), Ok(true)) => self.add_node(None),
             Successor::Wait => {}
             Successor::Starts(actions) => {
@@ -89,8 +97,7 @@ impl<'p> Guided<'p> {
             }
         }
         let moved = self.here() != node;
-        (moved && self.seen.insert(self.engine.signature() ^ self.engine.committed_signature()))
-            .then(|| self.rate(estimate))?
+        (moved && self.seen.insert(&self.engine)).then(|| self.rate(estimate))?
     }
 
     fn here(&self) -> usize {
@@ -149,8 +156,12 @@ impl<'p> Guided<'p> {
             self.frontier.boost();
         }
         let helpful = self.estimator.iter().flat_map(Estimator::preferred);
-        let helpful: Vec<_> =
+        let mut helpful: Vec<_> =
             helpful.map(|&(operator, args)| Action { operator, args: args.into() }).collect();
+        let has_preferences = self.engine.program().narrative.has_preferences();
+        if has_preferences {
+            self.sort_by_preference(&mut helpful);
+        }
         if helpful.len() > 1 {
             self.frontier.push(
                 Queue::Preferred,
@@ -161,7 +172,21 @@ impl<'p> Guided<'p> {
         for action in helpful {
             self.frontier.push(Queue::Preferred, estimate, (node, Successor::Starts(vec![action])));
         }
+        if has_preferences {
+            self.frontier.push(Queue::Preferred, estimate, (node, Successor::Favourite));
+        }
         self.frontier.push(Queue::Regular, estimate, (node, Successor::Any));
+    }
+
+    /// By priority, and each operator's actions among themselves by its preferences.
+    fn sort_by_preference(&mut self, actions: &mut [Action]) {
+        let narrative = self.engine.program().narrative;
+        actions.sort_by_key(|action| std::cmp::Reverse(narrative[action.operator].priority));
+        let mut ranked = actions.to_vec();
+        ranked.sort_by_cached_key(|action| (action.operator, self.engine.rank(action)));
+        let mut places: Vec<_> = (0..actions.len()).collect();
+        places.sort_by_key(|&place| actions[place].operator);
+        places.into_iter().zip(ranked).for_each(|(place, action)| actions[place] = action);
     }
 
     /// The actions that can start now or at a later tick, earliest and most preferred first.
