@@ -39,9 +39,9 @@ fn an_action_that_val_accepts_only_alone_gets_an_instant_of_its_own() {
     let scratch = Scratch::new();
     let domain = "(define (domain fragile) (:requirements :adl :fluents)
         (:predicates (p) (q)) (:functions (load))
-        (:action move :precondition (not (p))
+        (:action move :parameters () :precondition (not (p))
           :effect (and (when (> (load) 0) (not (p))) (when (= (load) 0) (p))))
-        (:action other :effect (q)))";
+        (:action other :parameters () :precondition (and) :effect (q)))";
     let problem =
         "(define (problem both) (:domain fragile) (:init (= (load) 0)) (:goal (and (p) (q))))";
     let [domain, problem] =
