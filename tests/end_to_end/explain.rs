@@ -175,6 +175,26 @@ fn a_search_that_would_never_end_is_stopped() {
 }
 
 #[test]
+fn an_undefined_duration_is_traced_to_the_missing_value() {
+    let [domain, problem] = case("undefined-distance");
+    let text = story(&[&domain, &problem], &Scratch::new());
+    assert!(text.ends_with("outside its bounds\n      - gap(hall, lab) is undefined"), "{text}");
+}
+
+#[test]
+fn why_not_names_the_action_that_needs_things_to_stay() {
+    let scratch = Scratch::new();
+    let charged =
+        std::fs::read_to_string(SMALL).unwrap().replace("(battery bo) 5)", "(battery bo) 7)");
+    let problem = scratch.write("charged.pddl", &charged);
+    let options =
+        [DOMAIN, &problem, "--rules", RULES, "--why-not", "(drive bo dock shelf-b)", "--at", "1"];
+    let text = story(&options, &scratch);
+    assert!(text.contains("at(bo, dock)"), "{text}");
+    assert!(text.ends_with("(recharge bo dock) from 0 to 8.6 needs that"), "{text}");
+}
+
+#[test]
 fn hints_are_not_dropped() {
     let scratch = Scratch::new();
     let rules = "#extend pick(robot) :hint :name \"<b>\\\"no\" [start] !empty(robot)";

@@ -22,6 +22,8 @@ const MOST_VALUES: usize = 6;
 pub struct Blame<'a, 'e> {
     inquiry: &'a Inquiry<'a>,
     evaluation: &'a mut Evaluation<'e>,
+    /// The steps that have begun.
+    begun: &'a [Step],
     /// The action in question. Witnesses that share its objects are preferred.
     step: Option<&'a Step>,
     /// When the actions under way are over. `None` while other ticks are beside the point.
@@ -33,10 +35,11 @@ impl<'a, 'e> Blame<'a, 'e> {
     pub fn new(
         inquiry: &'a Inquiry<'a>,
         evaluation: &'a mut Evaluation<'e>,
+        begun: &'a [Step],
         step: Option<&'a Step>,
-        horizon: Tick,
     ) -> Self {
-        Blame { inquiry, evaluation, step, horizon: Some(horizon), depth: 0 }
+        let horizon = begun.iter().map(|step| step.end() + 1).max().unwrap_or(0);
+        Blame { inquiry, evaluation, begun, step, horizon: Some(horizon), depth: 0 }
     }
 
     /// The facts that give `formula` the truth that it has.
@@ -140,7 +143,7 @@ impl<'a, 'e> Blame<'a, 'e> {
                 let body = enter(self.inquiry, self.evaluation, *define, args, scope);
                 body.map(|(body, inner)| self.deeper(body, &inner)).unwrap_or_default()
             }
-            Formula::Compare(..) | Formula::Same(..) => self.values(formula, scope),
+            Formula::Compare(..) | Formula::Same(..) => self.values(formula.node(), scope),
             _ => Vec::new(),
         };
         Reason { text: format!("{shown} is {truth}{when}"), because }
@@ -224,11 +227,13 @@ impl<'a, 'e> Blame<'a, 'e> {
         vec![Reason::plain(format!("{fact} {what} {}{occasion}", self.inquiry.time(*tick)))]
     }
 
-    /// The next value of a fluent, if what is under way will change it.
+    /// The next value of a fluent, if another action that is under way may be what changes it.
     fn outlook(&mut self, operand: &Expr, scope: &Scope) -> Option<String> {
         let (Expr::Fluent(atom), Some(horizon)) = (operand, self.horizon) else { return None };
         let mut changes = self.changes_of(atom, scope).into_iter();
         let (tick, _, value) = changes.find(|it| (scope.tick + 1..=horizon).contains(&it.0))?;
+        let mut others = self.begun.iter().filter(|&other| Some(other) != self.step);
+        others.find(|other| other.end() + 1 == tick)?;
         let (value, time) = (self.inquiry.show_value(Some(value)), self.inquiry.time(tick));
         Some(format!(", and becomes {value} at {time}"))
     }
@@ -247,10 +252,10 @@ impl<'a, 'e> Blame<'a, 'e> {
             .collect()
     }
 
-    /// The values of the fluents, calls and aggregates that a comparison is made of.
-    fn values(&mut self, formula: &Formula, scope: &Scope) -> Vec<Reason> {
+    /// The values of the fluents, calls and aggregates that a comparison or a sum is made of.
+    pub fn values(&mut self, whole: Node, scope: &Scope) -> Vec<Reason> {
         let mut operands = Vec::new();
-        formula.node().descend(&mut |node| match node {
+        whole.descend(&mut |node| match node {
             Node::Expr(Expr::Number(_) | Expr::Object(_) | Expr::NumberOf(_)) => false,
             Node::Expr(Expr::Binary(..) | Expr::Negate(_) | Expr::Abs(_) | Expr::Floor(_)) => true,
             Node::Expr(operand) => {

@@ -9,6 +9,7 @@
 //! on, and what it adds to following the search from point to point. Starting an action and taking
 //! it back costs more than most rules do, and is left out.
 
+use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 use talplan_engine::{Action, Engine, Mode, Program};
@@ -21,9 +22,11 @@ use crate::rules::{RuleId, without, without_rules};
 use crate::search::Record;
 use crate::words::action_text;
 
-/// No further point is sampled once there are this many, or this many checks to make.
+/// The samples hold at most so many points and checks, and judging them takes about so much of the
+/// engine's work.
 const MOST_POINTS: usize = 2_000;
 const MOST_CHECKS: usize = 150_000;
+const MOST_WORK: u64 = 20_000_000;
 
 struct Sample {
     /// The point's place in the search.
@@ -46,9 +49,10 @@ struct Hearing {
 }
 
 impl Inquiry<'_> {
-    pub(crate) fn census(&self, record: &Record) -> Census {
+    pub(crate) fn census(&self, ruled: &Program, record: &Record) -> Census {
         let rules = RuleId::all(self.narrative);
         let mut samples = if rules.is_empty() { Vec::new() } else { self.samples(record, &rules) };
+        self.thin(&mut samples, ruled, record);
         let baseline = self.hear(None, record, &samples).following.1;
         let hear = |&rule| self.hear(Some(rule), record, &samples);
         let hearings: Vec<_> = rules.iter().map(hear).collect();
@@ -69,18 +73,18 @@ impl Inquiry<'_> {
     /// Takes the points in rounds, each twice as dense as the last, so that they are spread over
     /// the whole search whenever the budget runs out.
     fn samples(&self, record: &Record, rules: &[RuleId]) -> Vec<Sample> {
-        let bare = without_rules(self.narrative);
+        let (bare, effort) = (without_rules(self.narrative), self.settings.effort);
         let program = Program::compile(&bare, Mode::Greedy);
         let Ok(mut follower) = self.engine(&program).map(Follower::new) else { return Vec::new() };
-        let mut visits: Vec<usize> = (0..record.points.len()).collect();
-        visits.sort_by_key(|visit| std::cmp::Reverse(visit.trailing_zeros()));
         let concerns: Vec<_> = rules.iter().map(|rule| rule.concerns(self.narrative)).collect();
         let checks_of =
             |it: &Action| concerns.iter().filter(|rule| rule[it.operator.index()]).count();
+        let mut visits: Vec<usize> = (0..record.points.len()).collect();
+        visits.sort_by_key(|visit| Reverse(visit.trailing_zeros()));
         let (mut samples, mut checks) = (Vec::new(), 0);
-        for visit in visits.into_iter().take(self.settings.effort * MOST_POINTS) {
+        for visit in visits.into_iter().take(effort * MOST_POINTS) {
             let point = record.points[visit];
-            if checks < self.settings.effort * MOST_CHECKS && follower.go_to(&record.tree, point) {
+            if checks < effort * MOST_CHECKS && follower.go_to(&record.tree, point) {
                 let actions = possible_actions(&mut follower.engine);
                 checks += actions.iter().map(|action| checks_of(action).max(1)).sum::<usize>();
                 samples.push(Sample { visit, point, objections: vec![0; actions.len()], actions });
@@ -88,6 +92,20 @@ impl Inquiry<'_> {
         }
         samples.sort_by_key(|sample| sample.visit);
         samples
+    }
+
+    /// Leaves out samples, evenly, where the rules are too costly to judge them all.
+    fn thin(&self, samples: &mut Vec<Sample>, ruled: &Program, record: &Record) {
+        let Ok(mut pilot) = self.engine(ruled).map(Follower::new) else { return };
+        let allowance = self.settings.effort as u64 * MOST_WORK / samples.len().max(1) as u64;
+        let (mut earned, mut spent) = (0, 0);
+        samples.retain(|sample| {
+            earned += allowance;
+            let is_affordable = spent < earned && pilot.go_to(&record.tree, sample.point);
+            spent +=
+                if is_affordable { work_of_judging(&sample.actions, &mut pilot.engine) } else { 0 };
+            is_affordable
+        });
     }
 
     /// Without a rule, it only follows the search.
@@ -170,4 +188,10 @@ impl Hearing {
             }
         }
     }
+}
+
+fn work_of_judging(actions: &[Action], engine: &mut Engine) -> u64 {
+    let before = engine.work();
+    actions.iter().for_each(|action| _ = engine.passes_rule_filters(action));
+    engine.work() - before
 }

@@ -1,5 +1,7 @@
 //! The way in: one task, and the questions that can be put about it.
 
+use std::time::Instant;
+
 use talplan_engine::{Engine, Halt, MAX_RECURSION, Mode, Program, Refusal};
 use talplan_source::{Diagnostic, Interrupt, Interrupted, Sources};
 use talplan_tal::{Narrative, Printer};
@@ -11,6 +13,8 @@ pub struct Settings {
     pub sequential: bool,
     /// Multiplies every budget.
     pub effort: usize,
+    /// When to stop searching, so that there is time left to explain.
+    pub deadline: Option<Instant>,
     /// How many moves of the search to list.
     pub trace: Option<usize>,
     pub interrupt: Interrupt,
@@ -47,9 +51,9 @@ impl<'n> Inquiry<'n> {
         if let Some(question) = question {
             explanation.why_not = Some(self.why_not(question, &program, &record));
         } else {
-            let is_open = record.summary.outcome != Outcome::Solved;
+            let is_open = !matches!(record.summary.outcome, Outcome::Solved | Outcome::Unfinished);
             explanation.furthest = is_open.then(|| self.furthest(&program, &record));
-            explanation.census = Some(self.census(&record));
+            explanation.census = Some(self.census(&program, &record));
         }
         // An engine that is interrupted refuses everything, so nothing that it said can be shown.
         self.settings.interrupt.check().map_err(Failure::Interrupted)?;

@@ -7,6 +7,7 @@
 mod achievers;
 mod audit;
 mod blame;
+mod budget;
 mod census;
 mod furthest;
 mod inquiry;

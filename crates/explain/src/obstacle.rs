@@ -5,7 +5,7 @@
 
 use talplan_engine::{Action, Cause, Refusal};
 use talplan_source::Span;
-use talplan_tal::{Comparison, Duration, Formula, OperatorId, Step, Strength, Tick};
+use talplan_tal::{Comparison, Duration, Expr, Formula, OperatorId, Step, Strength, Tick};
 use talplan_tal::{Value, VarId, VarSort};
 use talplan_validate::{Binding, Evaluation, Scope};
 
@@ -90,6 +90,7 @@ impl<'a> Case<'a> {
             }
             (None, Cause::Precond(id, index)) => (id, &narrative[id].precond[index]),
             (None, Cause::Prevail(id, index)) => (id, &narrative[id].prevail[index]),
+            (None, Cause::Duration) => return self.bad_duration(refusal, subject),
             (None, _) => {
                 return Obstacle {
                     because: self.clash(refusal),
@@ -168,6 +169,19 @@ impl<'a> Case<'a> {
         Obstacle { kind, name: None, place, source, bound: Vec::new(), because: Vec::new() }
     }
 
+    fn bad_duration(&mut self, refusal: &Refusal, subject: Option<usize>) -> Obstacle {
+        let (inquiry, steps, mut because) = (self.inquiry, self.steps, self.clash(refusal));
+        if let Some(step) = subject.map(|index| &steps[index]) {
+            let (scope, mut blame) =
+                (inquiry.scope_of(step, subject), self.blame(subject, step.start));
+            for length in inquiry.narrative[step.operator].duration.lengths() {
+                let length = if let Expr::Ticks(time) = length { time } else { length };
+                because[0].because.extend(blame.values(length.node(), &scope));
+            }
+        }
+        Obstacle { because, ..self.bare(Kind::Task, Span::NONE) }
+    }
+
     /// Adds why a formula of an operator is false, for the first of `suspects` of which it is.
     fn of_step(
         &mut self,
@@ -198,20 +212,22 @@ impl<'a> Case<'a> {
     }
 
     fn blame(&mut self, subject: Option<usize>, now: Tick) -> Blame<'_, 'a> {
-        let begun = self.steps.iter().take_while(|step| step.start <= now);
-        let horizon = begun.map(|step| step.end() + 1).max().unwrap_or(0);
+        let begun = &self.steps[..self.steps.partition_point(|step| step.start <= now)];
         let step = subject.map(|index| &self.steps[index]);
-        Blame::new(self.inquiry, &mut self.evaluation, step, horizon)
+        Blame::new(self.inquiry, &mut self.evaluation, begun, step)
     }
 
     /// A refusal that no formula stands for.
     fn clash(&self, refusal: &Refusal) -> Vec<Reason> {
         let contested = refusal.fluent.iter().map(|(fluent, args)| {
             let fluent = self.inquiry.printer.ground_atom(*fluent, args);
-            format!("it is about {fluent}, at {}", self.inquiry.time(refusal.tick))
+            format!("the fact in question is {fluent}, at {}", self.inquiry.time(refusal.tick))
         });
         let other = refusal.step.and_then(|index| self.steps.get(index));
-        let other = other.map(|step| format!("{} has a part in it", self.running(step)));
+        let other = other.map(|step| match refusal.cause {
+            Cause::Protected => format!("{} needs that", self.running(step)),
+            _ => format!("the other action is {}", self.running(step)),
+        });
         let because = contested.chain(other).map(Reason::plain).collect();
         vec![Reason {
             text: cause_text(refusal.cause, self.inquiry.settings.sequential).to_owned(),

@@ -40,6 +40,8 @@ pub enum Outcome {
     Wandering,
     /// Stopped while it took back most of what it started.
     Backtracking,
+    /// Stopped for the time that it took.
+    Unfinished,
     /// The initial state breaks a rule.
     BrokenAtFirst,
 }

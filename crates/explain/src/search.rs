@@ -1,7 +1,4 @@
 //! The planner's depth-first search, with a record of where it went and a bound on how far.
-//!
-//! Budgets count moves and the engine's work, never time, so an explanation is repeatable. They are
-//! renewed each time fewer goals are open than ever before, which can happen once for each goal.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -10,17 +7,12 @@ use std::time::Instant;
 use talplan_engine::{Cause, DeadEnd, DepthFirst, Engine, Move, Refusal};
 use talplan_tal::{Clock, Step, Strength};
 
+use crate::budget::Budget;
 use crate::moment::{Point, Tree};
 use crate::report::{MoveKind, Outcome, SearchSummary, Trace, TracedMove};
 use crate::rules::{RuleId, rule_behind};
 use crate::words::{action_text, cause_text, dead_end_text};
 use crate::{Failure, Inquiry};
-
-/// How long the search may go on without progress: so many moves, and more for each object, since
-/// every one may have to be moved out of the way; or so much of the engine's work.
-const PATIENCE_MOVES: usize = 5_000;
-const MOVES_PER_OBJECT: usize = 20;
-const PATIENCE_WORK: u64 = 20_000_000;
 
 /// An action that one branch starts this often is worth pointing out.
 const OFTEN: usize = 10;
@@ -62,20 +54,13 @@ impl Inquiry<'_> {
         let (mut search, mut recorder) = (DepthFirst::new(engine), Recorder::default());
         let mut trace = self.settings.trace.map(|_| Trace::default());
         recorder.arrive(search.engine());
-        let (mut fewest_open, mut moves_left, mut work_limit) = (usize::MAX, 0, 0);
+        let mut budget = Budget::new(self);
         let outcome = loop {
-            if recorder.here.1 < fewest_open {
-                let (objects, effort) = (self.narrative.objects.len(), self.settings.effort);
-                fewest_open = recorder.here.1;
-                moves_left = effort * (PATIENCE_MOVES + MOVES_PER_OBJECT * objects);
-                work_limit = search.engine().work() + effort as u64 * PATIENCE_WORK;
-            }
-            if moves_left == 0 || search.engine().work() > work_limit {
-                let retreats = 2 * search.backtracks > search.nodes;
-                break if retreats { Outcome::Backtracking } else { Outcome::Wandering };
+            if let Some(outcome) = budget.verdict(&mut search, recorder.here.1) {
+                break outcome;
             }
             let made = search.step();
-            moves_left -= usize::from(!matches!(made, Move::Refused(..)));
+            budget.spend(&made);
             search.engine().halted().map_or(Ok(()), |halt| Err(self.failure(halt)))?;
             recorder.note(&made, search.engine());
             trace.iter_mut().for_each(|trace| self.trace(trace, &made, search.engine()));
@@ -107,7 +92,7 @@ impl Inquiry<'_> {
             seconds: 0.0,
             actions: is_plan.then_some(branch.len()),
             makespan: is_plan.then(|| self.time(branch.iter().map(end).max().unwrap_or(0))),
-            repeated: if outcome == Outcome::Wandering {
+            repeated: if matches!(outcome, Outcome::Wandering | Outcome::Unfinished) {
                 self.repeated(branch)
             } else {
                 Vec::new()

@@ -23,6 +23,9 @@ impl Display for SearchSummary {
             (Outcome::Backtracking, _) => {
                 "No plan: the search kept coming to dead ends, and no goal came closer.".into()
             }
+            (Outcome::Unfinished, _) => {
+                "No plan yet: the search is slow, and was stopped before it got stuck.".into()
+            }
             _ => "No plan: every branch of the search came to a dead end.".into(),
         };
         let (started, time) =
@@ -37,7 +40,8 @@ impl Display for SearchSummary {
             writeln!(f, "  {action} was started {count} times")?;
         }
         match (self.outcome, self.has_hints) {
-            (Outcome::Solved, _) | (Outcome::Exhausted, false) => Ok(()),
+            (Outcome::Solved, _) => Ok(()),
+            (Outcome::Unfinished, _) => writeln!(f, "`--effort N` searches N times as long."),
             (_, true) => {
                 writeln!(f, "`talplan plan` goes on with a heuristic, and may drop the hints.")
             }
