@@ -103,7 +103,12 @@ impl Inquiry<'_> {
                 }
             }
         }
-        stories.sort_by_key(|(finding, goals)| (finding.story.rank(), Reverse(goals.len())));
+        stories.sort_by_key(|(finding, goals)| {
+            // A rule that has let an operator through is less suspect than one that never has.
+            let has_started = matches!(&finding.end, End::Refused(action, _)
+                if moment.steps.iter().any(|step| step.operator == action.operator));
+            (finding.story.rank(), has_started, Reverse(goals.len()))
+        });
         let leads = stories.into_iter().take(MOST_LEADS);
         furthest.leads = leads
             .map(|(finding, goals)| self.lead(finding, goals, moment, &mut achievers))

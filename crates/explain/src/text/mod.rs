@@ -139,7 +139,7 @@ impl Display for Breach {
 
 impl Display for Trace {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        writeln!(f, "{:>6} {:>10}  move", "depth", "time")?;
+        writeln!(f, "{:>5} {:>10}  move", "depth", "time")?;
         for TracedMove { kind, time, depth, action, reason } in &self.moves {
             let verb = match kind {
                 MoveKind::Start => "start",
@@ -148,7 +148,7 @@ impl Display for Trace {
                 MoveKind::Solved => "the plan is complete",
                 MoveKind::Exhausted => "nothing is left to take back",
             };
-            write!(f, "{depth:>6} {time:>10}  {verb}")?;
+            write!(f, "{depth:>5} {time:>10}  {verb}")?;
             action.iter().try_for_each(|action| write!(f, " {action}"))?;
             reason.iter().try_for_each(|reason| write!(f, ": {reason}"))?;
             writeln!(f)?;
