@@ -209,8 +209,13 @@ impl<'s> Context<'s> {
     }
 
     pub fn offer_cleaned(&mut self, steps: Vec<Step>) -> Option<Score> {
+        let steps = self.cleaned(steps);
+        self.offer(steps)
+    }
+
+    pub fn cleaned(&mut self, steps: Vec<Step>) -> Vec<Step> {
         self.spent += 200 * steps.len() as u64;
         let Shared { narrative, request, stop, .. } = self.shared;
-        self.offer(clean_up(narrative, steps, request.sequential, stop))
+        clean_up(narrative, steps, request.sequential, stop)
     }
 }

@@ -150,12 +150,12 @@ fn spawn<'s>(scope: &'s Scope<'s, '_>, shared: &'s Shared, index: usize, alive: 
 fn take_turns<'s>(shared: &'s Shared<'s>, index: usize) {
     let Some(mut context) = Context::new(shared, index) else { return };
     let mut methods: [(Box<dyn Method<'s>>, f64); 4] = [
-        (Box::<Annealing>::default(), 7.0),
-        (Box::<Rollouts>::default(), 0.5),
+        (Box::<Annealing>::default(), 5.0),
+        (Box::<Rollouts>::default(), 0.4),
         (Box::new(Bounded::new(index)), 1.0),
-        (Box::new(Windows), 1.0),
+        (Box::<Windows>::default(), 1.0),
     ];
-    let mut bandit = Bandit::new(methods.iter().map(|method| method.1), 0.45, 0.99);
+    let mut bandit = Bandit::new(methods.iter().map(|method| method.1), 0.35, 0.99);
 
     while let Some(arm) = bandit.choose(&mut context.rng).filter(|_| !context.is_over()) {
         let began = context.begin_turn();

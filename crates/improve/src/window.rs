@@ -5,6 +5,7 @@
 
 use std::ops::Range as Stretch;
 
+use fastrand::Rng;
 use talplan_heuristic::{Config, Outcome, ground, portfolio};
 use talplan_source::Span;
 use talplan_tal::*;
@@ -13,6 +14,7 @@ use crate::bounded::shares_cost;
 use crate::context::{Context, Method, TURN, Turn};
 use crate::ground::{Access, Item, Model, Var};
 use crate::schedule::Scheduler;
+use crate::score::Score;
 use crate::state::State;
 
 /// Each window is grounded anew, which in a larger task would leave no time to search.
@@ -21,10 +23,17 @@ const MOST_ACTIONS: usize = 40_000;
 /// The work of grounding one action.
 const GROUNDING: u64 = 200;
 
-/// The fewest and the most steps in a window.
+/// The fewest and the most steps in a window that stops short of the plan's end.
 const LENGTH: (usize, usize) = (6, 48);
 
-pub struct Windows;
+/// The plan that is varied may cost this fraction more than the best.
+const DRIFT: f64 = 0.06;
+
+#[derive(Default)]
+pub struct Windows {
+    /// The plan that is varied. It may be a little worse than the best, to get out of a rut.
+    current: Option<(Vec<Step>, Score)>,
+}
 
 impl<'s> Method<'s> for Windows {
     fn take_turn(&mut self, context: &mut Context<'s>) -> Turn {
@@ -36,22 +45,20 @@ impl<'s> Method<'s> for Windows {
         let Some(task) = task.filter(|task| task.action_count() <= MOST_ACTIONS) else {
             return Turn::Done;
         };
-        let Some(mut model) = Model::new(narrative) else { return Turn::Done };
-        let (steps, _) = context.shared.best().clone();
-        let is_sequence =
-            |model: &Model, items: &mut [Item]| State::initial(model).run(model, items);
-        let Some(mut items) = model.items(&steps) else { return Turn::Done };
-        if items.len() < 2 || !is_sequence(&model, &mut items) {
+        let best = context.shared.best().clone();
+        let limit = best.1.cost + DRIFT * best.1.cost.abs();
+        self.current.take_if(|current| current.1.cost > limit || context.rng.u8(..32) == 0);
+        let (steps, _) = self.current.get_or_insert(best);
+        let Some(window) = Window::new(narrative, steps, &mut context.rng) else {
             return Turn::Done;
-        }
+        };
         let grounding = GROUNDING * task.action_count() as u64;
         context.spend(grounding + TURN / 20);
-        let range = LENGTH.1 as f64 / LENGTH.0 as f64;
-        let length = (LENGTH.0 as f64 * range.powf(context.rng.f64())) as usize;
-        let end =
-            context.rng.usize(length / 2..items.len() + length / 2).max(length).min(items.len());
-        let window = Window { model, items, stretch: end.saturating_sub(length)..end };
-        window.replan(context, (2 * grounding).max(TURN));
+        if let Some(found) =
+            window.replan(context, grounding.max(TURN)).filter(|it| it.1.cost <= limit)
+        {
+            self.current = Some(found);
+        }
         Turn::Worked
     }
 }
@@ -62,28 +69,49 @@ struct Window<'n> {
     stretch: Stretch<usize>,
 }
 
-impl Window<'_> {
-    fn replan(mut self, context: &mut Context, mut work: u64) -> Option<()> {
+impl<'n> Window<'n> {
+    /// A random stretch, or all from some step on. `None` if the plan is not a sequence.
+    fn new(narrative: &'n Narrative, steps: &[Step], rng: &mut Rng) -> Option<Window<'n>> {
+        let mut model = Model::new(narrative)?;
+        let mut items = model.items(steps).filter(|items| items.len() > 1)?;
+        State::initial(&model).run(&model, &mut items).then_some(())?;
+        let range = LENGTH.1 as f64 / LENGTH.0 as f64;
+        let length = (LENGTH.0 as f64 * range.powf(rng.f64())) as usize;
+        let end = rng.usize(length / 2..items.len() + length / 2).max(length).min(items.len());
+        let stretch = if rng.bool() {
+            end.saturating_sub(length)..end
+        } else {
+            rng.usize(..items.len() - 1)..items.len()
+        };
+        Some(Window { model, items, stretch })
+    }
+
+    /// Gives the last whole plan that it found, which may be a little worse than this one.
+    fn replan(mut self, context: &mut Context, mut work: u64) -> Option<(Vec<Step>, Score)> {
         let (shared, sequential) = (context.shared, context.shared.request.sequential);
         let mut scheduler = Scheduler::new(sequential);
         let (before, mut after) =
             (self.values_at(self.stretch.start), self.values_at(self.stretch.end));
         let makespan = scheduler.schedule(&self.model, &self.items[self.stretch.clone()])?;
-        let bound = Some(self.model.score(&after, makespan, self.stretch.len()).cost);
+        let cost = self.model.score(&after, makespan, self.stretch.len()).cost;
+        let per_step =
+            (cost - self.model.score(&before, 0, 0).cost).abs() / self.stretch.len() as f64;
+        let bound = Some(cost + per_step * [0.0, 0.5, 1.5, 3.5][context.rng.usize(..4)]);
         let goal = Goal { vars: Vec::new(), conjuncts: self.relied_on(&mut after) };
         let task = ground(&Narrative { goal, ..self.starting_in(&before) }, &shared.stop).ok()?;
         let searches = portfolio(&task, &Config { seed: context.rng.u64(..), sequential, bound });
-        let mut search = context.rng.choice(searches)?;
-        loop {
+        let (mut search, mut last) = (context.rng.choice(searches)?, None);
+        while work > 0 {
             let began = search.work();
             let outcome = search.run(work, &shared.stop);
             context.spend(search.work() - began);
-            let Outcome::Plan(steps) = outcome else { return None };
-            if let Some(steps) = self.spliced(&steps, &mut scheduler) {
-                context.offer_cleaned(steps);
-            }
-            work = work.checked_sub((search.work() - began).max(work / 8 + 1))?;
+            work = work.saturating_sub((search.work() - began).max(TURN / 50));
+            let Outcome::Plan(steps) = outcome else { break };
+            let Some(steps) = self.spliced(&steps, &mut scheduler) else { continue };
+            let steps = context.cleaned(steps);
+            last = context.offer(steps.clone()).map(|score| (steps, score)).or(last);
         }
+        last
     }
 
     fn values_at(&self, position: usize) -> Vec<f64> {

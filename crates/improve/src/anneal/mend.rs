@@ -25,6 +25,8 @@ pub struct Mood {
     pub per_tick: f32,
     /// Inserted actions go early in the stretch that suits them, not last.
     pub eager: bool,
+    /// An action that lacks a fact is dropped, so that its effects are supplied some other way.
+    pub ruthless: bool,
     /// The makespan to stay below.
     pub horizon: Tick,
 }
@@ -86,7 +88,7 @@ impl<'n> Mender<'n> {
         self.pending.clear();
         self.pending.extend(items[shared..].iter().rev());
         (self.insertions_left, self.failures_left) =
-            (6 + damage + 3 * extras.len(), 4 + damage / 4);
+            (8 + damage + 3 * extras.len(), 5 + damage / 4);
         let mut extras = extras.iter();
         for _ in 0..self.catalog.model.goal.len() + 4 * self.insertions_left {
             self.state.extend_to(&self.catalog.model);
@@ -140,6 +142,9 @@ impl<'n> Mender<'n> {
         let is_missing =
             |need: &Literal| !need.holds(&self.state.values) && self.catalog.place(*need).is_none();
         let missing = needs.iter().copied().find(is_missing);
+        if missing.is_some() && self.mood.ruthless && self.rng.u8(..4) > 0 {
+            return self.count_drop();
+        }
         self.pending.push(item);
         if missing.is_some_and(|literal| self.supply(literal)) {
             return true;
@@ -149,7 +154,11 @@ impl<'n> Mender<'n> {
             return true;
         }
         self.pending.pop();
-        self.failures_left -= usize::from(!repaired);
+        repaired || self.count_drop()
+    }
+
+    fn count_drop(&mut self) -> bool {
+        self.failures_left -= 1;
         self.failures_left > 0
     }
 

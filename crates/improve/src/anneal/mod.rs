@@ -212,6 +212,7 @@ impl<'n> Chain<'n> {
             noise: [0.0, 0.1, 0.3, 1.0][rng.usize(..4)],
             per_tick: catalog.prices.per_tick * (0.1 + rng.f32()),
             eager: rng.bool(),
+            ruthless: rng.u8(..4) == 0,
             horizon: self.current.score.makespan - self.current.score.makespan / 50,
         };
         let extras = pick_extras(&self.gains, rng);
