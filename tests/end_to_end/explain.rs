@@ -95,6 +95,23 @@ fn each_rule_is_counted_by_itself() {
 }
 
 #[test]
+fn helpers_and_guards_on_later_states_are_counted_too() {
+    let scratch = Scratch::new();
+    let rules = "#resource hoist :domain integer\n#obs [0] $init(hoist) == 1 & $minimum(hoist) == 0
+        #feature served(robot) :domain boolean
+        #extend pick(robot) :resources [start+1, end] :borrow hoist :amount 2
+        #extend recharge(robot) :effects [end+1] served(robot) := true
+        #extend drive(robot) :hint :name \"unserved\" [start] !served(robot)
+        #extend drive(robot) :hint :name \"later\" [start+1] battery(robot) > 20";
+    let found = explanation(&[DOMAIN, SMALL, "--rules", &scratch.write("r.tal", rules)]);
+    let rules = found["census"]["rules"].as_array().unwrap();
+    let names: Vec<_> = rules.iter().map(|rule| rule["name"].as_str().unwrap()).collect();
+    assert_eq!(names, ["hoist", "unserved", "later"]);
+    assert_eq!(rules[0]["refused"], rules[0]["checked"]);
+    assert!(rules.iter().all(|rule| rule["refused"].as_u64() > Some(0)), "{rules:#?}");
+}
+
+#[test]
 fn a_goal_is_followed_back_to_a_fact_that_nothing_changes() {
     expect![[r#"
         Furthest point: time 0, after 0 actions, with 1 of 1 goal open.

@@ -112,7 +112,7 @@ impl Explain {
         let settings = Settings {
             sequential: self.asked.sequential,
             effort: self.asked.effort.into(),
-            deadline: self.run.time_limit.map(|limit| internals::after(session.started, limit / 4)),
+            deadline: self.run.time_limit.map(|limit| internals::after(session.started, limit / 8)),
             trace: self.asked.trace,
             interrupt: internals::interrupt(&session.cancel).clone(),
         };

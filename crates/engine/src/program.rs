@@ -205,6 +205,14 @@ pub fn encode(value: Value) -> f64 {
 }
 
 impl Program<'_> {
+    /// Whether an action that passes its filters is sure to obey its operator's guards.
+    pub fn guards_are_filters(&self, operator: OperatorId) -> bool {
+        let code = &self.operators[operator.index()];
+        let late = code.late_filters.iter().map(|filter| filter.0);
+        let mut causes = late.chain(code.spans.iter().map(|span| span.cause));
+        code.clauses.is_empty() && !causes.any(|cause| matches!(cause, Cause::Guard(..)))
+    }
+
     pub(crate) fn ranks_of(&self, sorts: impl IntoIterator<Item = SortId>) -> Vec<Ranks> {
         sorts.into_iter().map(|sort| self.ranks[sort.index()].clone()).collect()
     }

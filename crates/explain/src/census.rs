@@ -18,7 +18,7 @@ use crate::Inquiry;
 use crate::moment::{Follower, Point, refusal_of};
 use crate::refusals::possible_actions;
 use crate::report::{Census, RuleTally, TimedAction};
-use crate::rules::{RuleId, without, without_rules};
+use crate::rules::{RuleId, alone, without_rules};
 use crate::search::Record;
 use crate::words::action_text;
 
@@ -110,12 +110,11 @@ impl Inquiry<'_> {
 
     /// Without a rule, it only follows the search.
     fn hear(&self, rule: Option<RuleId>, record: &Record, samples: &[Sample]) -> Hearing {
-        let others = RuleId::all(self.narrative).into_iter().filter(|&other| Some(other) != rule);
-        let alone = without(self.narrative, others);
+        let alone = alone(self.narrative, rule);
         let program = Program::compile(&alone, Mode::Greedy);
         let mut hearing = Hearing::default();
         let Ok(mut follower) = self.engine(&program).map(Follower::new) else { return hearing };
-        let concerns = rule.map(|rule| (rule, rule.concerns(&alone)));
+        let concerns = rule.map(|rule| (rule, rule.concerns(self.narrative)));
         for (index, sample) in samples.iter().enumerate() {
             let (began, work) = (Instant::now(), follower.engine.work());
             let has_arrived = follower.go_to(&record.tree, sample.point);
@@ -182,8 +181,10 @@ impl Hearing {
         self.checked += actions.len();
         let narrative = engine.program().narrative;
         let is_its_own = |refusal: Box<_>| RuleId::behind(narrative, &refusal) == Some(rule);
+        let is_decided =
+            matches!(rule, RuleId::Guard(id, _) if engine.program().guards_are_filters(id));
         for ((place, action), has_passed) in actions.into_iter().zip(passed) {
-            if !has_passed || refusal_of(engine, action).is_some_and(is_its_own) {
+            if !has_passed || !is_decided && refusal_of(engine, action).is_some_and(is_its_own) {
                 self.refused.push(place);
             }
         }

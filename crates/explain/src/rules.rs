@@ -53,6 +53,23 @@ pub fn without(narrative: &Narrative, rules: impl IntoIterator<Item = RuleId>) -
     rest
 }
 
+/// A copy with one rule or none, and only the helpers that it needs.
+pub fn alone(narrative: &Narrative, rule: Option<RuleId>) -> Narrative {
+    let others = RuleId::all(narrative).into_iter().filter(|&other| Some(other) != rule);
+    let mut alone = without(narrative, others);
+    // Dropping advice keeps every control in its place, and drops the hints' effects if unread.
+    alone.rules.iter_mut().for_each(|rule| rule.strength = Strength::Control);
+    for operator in &mut alone.operators {
+        operator.guards.iter_mut().for_each(|guard| guard.strength = Strength::Control);
+        operator.disabled.iter_mut().for_each(|disabled| disabled.0 = Strength::Control);
+        for effect in operator.effects.iter_mut().filter(|effect| effect.overlay.is_some()) {
+            let is_the_rule = rule == Some(RuleId::Helper(effect.target.fluent));
+            effect.overlay = Some(if is_the_rule { Strength::Control } else { Strength::Hint });
+        }
+    }
+    alone.without_advice()
+}
+
 /// A rule's free and outermost universal variables, and what is left of it.
 pub fn universal(rule: &Rule) -> (Vec<VarId>, &Formula) {
     let (mut vars, mut body) = (rule.free.clone(), &rule.formula);

@@ -24,7 +24,7 @@ impl Display for SearchSummary {
                 "No plan: the search kept coming to dead ends, and no goal came closer.".into()
             }
             (Outcome::Unfinished, _) => {
-                "No plan yet: the search is slow, and was stopped before it got stuck.".into()
+                "No plan yet: the search was still going when its budget ran out.".into()
             }
             _ => "No plan: every branch of the search came to a dead end.".into(),
         };
