@@ -14,7 +14,7 @@ pub const NO_OBJECT: ObjectId = ObjectId(u32::MAX);
 pub type Tuple = SmallVec<[ObjectId; 6]>;
 
 /// An array with a place for every possible tuple is used up to this size.
-const DENSE_LIMIT: usize = 1 << 18;
+const DENSE_LIMIT: usize = 1 << 20;
 
 /// The position of each object among a sort's members.
 #[derive(Clone, Debug)]
@@ -80,22 +80,27 @@ impl TupleMap {
         &self.tuples[row * self.sorts.len()..][..self.sorts.len()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, tuple: &[ObjectId]) -> Option<usize> {
         match &self.rows {
             Rows::Dense(rows) => (rows[place(&self.sorts, tuple)?] as usize).checked_sub(1),
-            Rows::Hashed(rows) => rows
-                .find(FxBuildHasher.hash_one(tuple), |&row| self.tuple(row as usize) == tuple)
-                .map(|&row| row as usize),
+            Rows::Hashed(rows) => self.find_hashed(rows, tuple),
         }
     }
 
+    #[inline(never)]
+    fn find_hashed(&self, rows: &HashTable<u32>, tuple: &[ObjectId]) -> Option<usize> {
+        let is_it = |&row: &u32| self.tuple(row as usize).iter().eq(tuple);
+        rows.find(FxBuildHasher.hash_one(tuple), is_it).map(|&row| row as usize)
+    }
+
     /// The tuple's row, which is the old `len()` if it is new. `None` outside the sorts.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, tuple: &[ObjectId]) -> Option<usize> {
         self.find(tuple).or_else(|| self.insert(tuple))
     }
 
+    #[inline(never)]
     fn insert(&mut self, tuple: &[ObjectId]) -> Option<usize> {
         let place = place(&self.sorts, tuple)?;
         let row = self.len;
@@ -115,11 +120,15 @@ impl TupleMap {
 }
 
 /// Where a dense array keeps the tuple. For other maps only `None` means anything.
-#[inline]
+#[inline(always)]
 fn place(sorts: &[Ranks], tuple: &[ObjectId]) -> Option<usize> {
-    sorts.iter().zip(tuple).try_fold(0usize, |place, (sort, &object)| {
-        Some(place.wrapping_mul(sort.members).wrapping_add(sort.of(object)?))
-    })
+    match (sorts, tuple) {
+        ([sort], [object]) => sort.of(*object),
+        ([first, second], [a, b]) => Some(first.of(*a)? * second.members + second.of(*b)?),
+        _ => sorts.iter().zip(tuple).try_fold(0usize, |place, (sort, &object)| {
+            Some(place.wrapping_mul(sort.members).wrapping_add(sort.of(object)?))
+        }),
+    }
 }
 
 /// The parts of `tuple` at `positions`.

@@ -66,16 +66,16 @@ impl Runner for Diver<'_> {
             if let Some(halt) = engine.halted() {
                 return Some(News::Halted(halt));
             }
-            match (made, &mut self.compass) {
-                (Move::Solved, _) => {
+            match made {
+                Move::Solved => {
                     self.solved = true;
                     return Some(News::Plan(engine.plan()));
                 }
-                (Move::Exhausted(_), _) => return Some(News::GaveUp),
-                (Move::Started(action), Some(compass)) => {
-                    if compass.is_lost(engine, action) {
-                        return Some(News::GaveUp);
-                    }
+                Move::Exhausted(_) => return Some(News::GaveUp),
+                Move::Started(action)
+                    if self.compass.as_mut().is_some_and(|it| it.is_lost(engine, &action)) =>
+                {
+                    return Some(News::GaveUp);
                 }
                 _ => {}
             }
@@ -92,10 +92,10 @@ impl Runner for Diver<'_> {
 }
 
 impl Compass {
-    fn is_lost(&mut self, engine: &mut Engine, action: Action) -> bool {
+    fn is_lost(&mut self, engine: &mut Engine, action: &Action) -> bool {
         let (step, open) = (engine.step_count() - 1, engine.open_goals());
         self.trail.truncate(step);
-        let earlier = self.last_start.insert(action, step);
+        let earlier = self.last_start.insert(action.clone(), step);
         let bearing = match self.trail.last() {
             Some(&last) if open >= last.fewest_open => {
                 let repeated = earlier.is_some_and(|earlier| {

@@ -32,6 +32,8 @@ struct Family {
     leading: TupleMap,
     /// By row of `leading` and layer (`None` for the past, which is rebuilt each time).
     built: FxHashMap<(usize, Option<Layer>), (usize, Watch)>,
+    /// The graph that was built last, which for most families is the only one.
+    latest: Option<usize>,
     first: u32,
     nodes: usize,
 }
@@ -60,6 +62,7 @@ impl Graphs {
             Family {
                 leading: TupleMap::new(program.ranks_of(sorts_of(leading)), 0),
                 built: FxHashMap::default(),
+                latest: None,
                 first,
                 nodes: nodes().max().map_or(0, |last| (last - first) as usize + 1),
             }
@@ -109,6 +112,11 @@ impl Evaluator<'_> {
 
     fn graph(&mut self, id: DistanceId, here: Here, leading: &[ObjectId]) -> Option<usize> {
         let constant = self.program.distances[id.index()].constant;
+        if let (true, [], Some(graph)) =
+            (constant, leading, self.graphs.families[id.index()].latest)
+        {
+            return Some(graph);
+        }
         let layer = match here {
             _ if constant => Some(Layer::Now),
             Here::Layer(layer) => Some(layer),
@@ -124,6 +132,7 @@ impl Evaluator<'_> {
         if layer.is_none() || self.store.watches.is_stale(watch) {
             let reads = self.reads.len();
             self.graphs.graphs[graph] = self.build(id, here, leading);
+            self.graphs.families[id.index()].latest = Some(graph);
             self.store.watches.subscribe(watch, &self.reads[reads..]);
             self.reads.truncate(reads);
         }

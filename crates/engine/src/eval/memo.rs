@@ -58,25 +58,33 @@ impl Evaluator<'_> {
             Here::Past(tick) => return self.call_in_past(id, row, tick),
         };
         let place = row * LAYERS.len() + layer as usize;
-        let entries = &mut self.memos.tables[id.index()].entries;
-        if place >= entries.len() {
-            let unset = Memo { value: f64::NAN, watch: None, under_way: false };
-            entries.resize((row + 1) * LAYERS.len(), unset);
-        }
-        let memo = &mut entries[place];
-        let watch = *memo.watch.get_or_insert_with(|| {
-            let queued = Owner::Define { define: id.0, place: place as u32 };
-            self.store.watches.add(if code.recursive { Owner::Relay } else { queued })
-        });
-        let value = match *memo {
-            Memo { under_way: true, .. } => f64::NAN,
-            _ if self.store.watches.is_stale(watch) => self.refresh(id, place, watch),
-            Memo { value, .. } => value,
+        let (value, watch) = match self.memos.tables[id.index()].entries.get(place) {
+            Some(&Memo { value, watch: Some(watch), .. })
+                if !self.store.watches.is_stale(watch) =>
+            {
+                (value, watch)
+            }
+            _ => self.work_out(id, place),
         };
         if !code.constant || code.recursive {
             self.reads.push(watch);
         }
         value
+    }
+
+    #[inline(never)]
+    fn work_out(&mut self, id: DefineId, place: usize) -> (f64, Watch) {
+        let entries = &mut self.memos.tables[id.index()].entries;
+        if place >= entries.len() {
+            entries.resize(place + 1, Memo { value: f64::NAN, watch: None, under_way: false });
+        }
+        let memo = &mut entries[place];
+        let watch = *memo.watch.get_or_insert_with(|| {
+            let queued = Owner::Define { define: id.0, place: place as u32 };
+            let recursive = self.program.defines[id.index()].recursive;
+            self.store.watches.add(if recursive { Owner::Relay } else { queued })
+        });
+        (if memo.under_way { f64::NAN } else { self.refresh(id, place, watch) }, watch)
     }
 
     /// Brings up to date the calls that others rely on, and wakes those whose input has changed.

@@ -117,7 +117,7 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn object(&mut self, obj: &Obj) -> ObjectId {
         match obj {
             Obj::Slot(slot) => self.slot(*slot),
@@ -130,18 +130,27 @@ impl<'p> Evaluator<'p> {
     }
 
     /// Calls `then` with the objects of `args`. The common arities stay off the slow path.
-    #[inline]
+    #[inline(always)]
     fn with_tuple<T>(&mut self, args: &[Obj], then: impl FnOnce(&mut Self, &[ObjectId]) -> T) -> T {
-        let mut short = [NO_OBJECT; 4];
-        let long;
-        let tuple: &[ObjectId] = if args.len() <= short.len() {
-            for (object, arg) in short.iter_mut().zip(args) {
-                *object = self.object(arg);
+        let (one, two, three, long);
+        let tuple: &[ObjectId] = match args {
+            [] => &[],
+            [a] => {
+                one = [self.object(a)];
+                &one
             }
-            &short[..args.len()]
-        } else {
-            long = self.tuple(args);
-            &long
+            [a, b] => {
+                two = [self.object(a), self.object(b)];
+                &two
+            }
+            [a, b, c] => {
+                three = [self.object(a), self.object(b), self.object(c)];
+                &three
+            }
+            _ => {
+                long = self.tuple(args);
+                &long
+            }
         };
         then(self, tuple)
     }
