@@ -16,6 +16,7 @@ mod limits;
 mod output;
 mod packs;
 mod scramble;
+mod sketches;
 mod support;
 mod temporal;
 mod tutorial;

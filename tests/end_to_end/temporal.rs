@@ -41,3 +41,13 @@ fn the_articles_logistics_task_is_planned_and_validated() {
     let plan = talplan(["plan", task]).quiet_success();
     talplan(["validate", task, &scratch.write("plan", &plan)]).quiet_success();
 }
+
+#[test]
+fn an_action_too_long_for_the_clock_proves_nothing() {
+    let scratch = Scratch::new();
+    let domain = "(define (domain ages) (:requirements :durative-actions) (:predicates (done))
+      (:durative-action wait :parameters () :duration (= ?duration 1e17) :effect (at end (done))))";
+    let problem = "(define (problem all) (:domain ages) (:goal (done)))";
+    talplan([scratch.write("domain.pddl", domain), scratch.write("problem.pddl", problem)])
+        .assert_ends(11, &["does not prove"]);
+}

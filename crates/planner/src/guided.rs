@@ -8,7 +8,7 @@
 use rustc_hash::FxHashSet;
 use talplan_engine::{Action, Engine, Mark, Visited};
 use talplan_heuristic::{Estimator, Task};
-use talplan_tal::{Step, Tick};
+use talplan_tal::{FluentId, ObjectId, Range, Step, Tick, Value};
 
 use crate::frontier::{Frontier, Queue};
 use crate::race::{News, Runner, Tally};
@@ -136,9 +136,7 @@ impl<'p> Guided<'p> {
         let engine = &mut self.engine;
         let distance = match &mut self.estimator {
             _ if !is_new => None,
-            Some(estimator) => {
-                estimator.estimate(|fluent, args| engine.committed_value(fluent, args))
-            }
+            Some(estimator) => estimator.estimate(|fluent, args| committed(engine, fluent, args)),
             None => Some(0),
         };
         match distance {
@@ -207,6 +205,16 @@ impl<'p> Guided<'p> {
             }
         }
         self.frontier.push(Queue::Postponed, estimate, (node, Successor::Wait));
+    }
+}
+
+/// A fluent's committed value. A sketch asks whether an object-valued one has its last argument.
+fn committed(engine: &mut Engine, fluent: FluentId, args: &[ObjectId]) -> Option<Value> {
+    match (engine.program().narrative[fluent].range, args) {
+        (Range::Object(_), [args @ .., value]) => {
+            Some(Value::Bool(engine.committed_value(fluent, args)? == Value::Object(*value)))
+        }
+        _ => engine.committed_value(fluent, args),
     }
 }
 

@@ -8,6 +8,7 @@ mod reasons;
 mod request;
 mod rulebook;
 mod runners;
+mod sketch;
 mod solve;
 mod timing;
 

@@ -8,20 +8,22 @@ use talplan_engine::{Engine, Mode, Program, Refusal};
 use talplan_tal::{Narrative, Step};
 
 use crate::Options;
-use crate::timing::fitted;
+use crate::sketch::Sketch;
+use crate::timing::{Keep, fitted, in_order};
 
 pub struct Rulebook<'n> {
     pub narrative: &'n Narrative,
-    options: &'n Options,
+    pub options: &'n Options,
     greedy: OnceLock<Program<'n>>,
     exact: OnceLock<Program<'n>>,
+    sketch: OnceLock<Option<Sketch>>,
     compile_nanos: AtomicU64,
 }
 
 impl<'n> Rulebook<'n> {
     pub fn new(narrative: &'n Narrative, options: &'n Options) -> Self {
-        let (greedy, exact) = Default::default();
-        Rulebook { narrative, options, greedy, exact, compile_nanos: AtomicU64::new(0) }
+        let (greedy, exact, sketch) = Default::default();
+        Rulebook { narrative, options, greedy, exact, sketch, compile_nanos: AtomicU64::new(0) }
     }
 
     /// Fails if the initial state breaks a rule.
@@ -38,6 +40,21 @@ impl<'n> Rulebook<'n> {
         let Options { sequential, interrupt, .. } = self.options;
         let fit = |mode| fitted(self.program(mode), steps, *sequential, interrupt);
         fit(Mode::Exact).or_else(|| fit(Mode::Greedy))
+    }
+
+    /// A plan of these actions, in this order, at whatever times the rules allow.
+    pub fn schedule(&self, actions: &[Step]) -> Option<Vec<Step>> {
+        let Options { sequential, interrupt, .. } = self.options;
+        let schedule = |sequential| {
+            let engine = Engine::new(self.program(Mode::Greedy), sequential, interrupt.clone());
+            in_order(engine.ok()?, actions, Keep::Order)
+        };
+        schedule(*sequential).or_else(|| schedule(true))
+    }
+
+    pub fn sketch(&self, is_flat: bool) -> Option<&Sketch> {
+        let make = || Sketch::new(self.narrative, is_flat, &self.options.interrupt);
+        self.sketch.get_or_init(|| self.timed(make)).as_ref()
     }
 
     pub fn compile_time(&self) -> Duration {

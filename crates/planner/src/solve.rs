@@ -3,7 +3,8 @@
 //! With rules, depth-first search goes first and alone, and nothing is grounded. If it wanders or
 //! keeps backtracking, best-first search under the same rules takes over, and races the searches
 //! of the ground task. Their plans count if they obey the rules. One that breaks only hints is held
-//! back until the searches that follow the hints have given up.
+//! back until the searches that follow the hints have given up. Where the ground task lacks
+//! something, the searches of a [sketch](crate::sketch) join in.
 
 use std::borrow::Cow;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -25,6 +26,8 @@ use crate::{Ending, Observer, Options, Outcome, Search, Statistics, reasons};
 const PATIENCE_ALONE: u64 = 150 * MILLISECOND;
 /// How long the searches that start first have the race to themselves.
 const HEAD_START: u64 = 300 * MILLISECOND;
+/// How long the searches of the task itself have before a sketch of it is made.
+const BEFORE_SKETCH: u64 = 20 * MILLISECOND;
 /// How long a search may go without progress when the hints can still be dropped, and after that.
 const PATIENCE_WITH_HINTS: u64 = 1000 * MILLISECOND;
 const PATIENCE: u64 = 4000 * MILLISECOND;
@@ -126,7 +129,7 @@ impl Run<'_> {
             Ok(_) | Err(Refusal::Shape { .. }) => {}
         }
         let mut race = Race::new(self.options.threads != 1);
-        let ending = self.race(&mut race, rules, grounded.as_ref().ok(), is_advised);
+        let ending = self.race(&mut race, rules, grounded.as_ref(), is_advised);
         self.count(race.tally());
         ending?;
         Break(reasons::gave_up(self.narrative, matches!(grounded, Err(Refusal::TooLarge))))
@@ -136,10 +139,10 @@ impl Run<'_> {
         &mut self,
         race: &mut Race<'r>,
         rules: &Rules<'r, '_>,
-        task: Option<&'r Task>,
+        grounded: Result<&'r Task, &Refusal>,
         is_advised: bool,
     ) -> ControlFlow<Ending> {
-        let mut held_back = None;
+        let (task, mut held_back) = (grounded.ok(), None);
         let has_controls = self.narrative.has_rules_of(Strength::Control);
         let ruled = if rules.has_hints { Obeys::Everything } else { Obeys::Controls };
         // Only the search on the engine heeds preferences, so with them it starts first. Otherwise
@@ -157,6 +160,14 @@ impl Run<'_> {
                 is_first && race.work < HEAD_START && race.is_running(entrants) && race.plans == 0
             };
             self.hear(race, Some(rules), &mut held_back, has_head_start)?;
+        }
+        let is_foreign = matches!(grounded, Err(Refusal::Shape { .. }));
+        if is_foreign || has_controls && task.is_some() {
+            let until = race.work + BEFORE_SKETCH;
+            self.hear(race, Some(rules), &mut held_back, |race| {
+                race.work < until && race.is_running(ruled)
+            })?;
+            self.enter_sketched(race, rules, is_foreign);
         }
         if rules.has_hints {
             self.hear(race, Some(rules), &mut held_back, |race| {
@@ -186,6 +197,22 @@ impl Run<'_> {
         for (lane, search) in searches.into_iter().enumerate().rev() {
             let runner = Unruled { search, interrupt: self.options.interrupt.clone() };
             race.enter(if in_one_lane { 1 } else { lane }, Obeys::Nothing, runner);
+        }
+    }
+
+    /// Enters the searches of a sketch, if there is one.
+    fn enter_sketched<'r>(&self, race: &mut Race<'r>, rules: &Rules<'r, '_>, is_flat: bool) {
+        let Some(sketch) = rules.controls.sketch(is_flat) else { return };
+        if let (false, Ok(engine)) = (sketch.has_witnesses, rules.all.engine(Mode::Greedy)) {
+            let (obeys, patience) = match rules.has_hints {
+                true => (Obeys::Everything, PATIENCE_WITH_HINTS),
+                false => (Obeys::Controls, PATIENCE),
+            };
+            let guided = Guided::new(engine, Some(&sketch.task), patience, self.options.seed);
+            race.enter(0, obeys, guided);
+        }
+        for (lane, proposer) in sketch.proposers(rules.controls, PATIENCE / 2).enumerate() {
+            race.enter(lane, Obeys::Controls, proposer);
         }
     }
 

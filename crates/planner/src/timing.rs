@@ -4,6 +4,9 @@ use talplan_engine::{Engine, Mode, Program};
 use talplan_source::Interrupt;
 use talplan_tal::{ObjectId, OperatorId, Step, Tick};
 
+/// How many ticks are tried as the start of a whole plan.
+const FIRST_DATES: usize = 12;
+
 /// Starts an action at the first tick that allows it, or changes nothing.
 pub fn start_when_possible(
     engine: &mut Engine,
@@ -29,15 +32,49 @@ pub fn fitted(
     sequential: bool,
     interrupt: &Interrupt,
 ) -> Option<Vec<Step>> {
-    let mut engine = Engine::new(program, sequential, interrupt.clone()).ok()?;
-    let obeys = match program.mode {
-        Mode::Exact => engine.replay(steps).is_ok(),
-        Mode::Greedy => {
-            let mut start = |step: &Step| {
-                start_when_possible(&mut engine, step.operator, &step.args, Some(step.duration))
-            };
-            steps.iter().all(&mut start) && engine.finish().is_ok()
+    let engine = || Engine::new(program, sequential, interrupt.clone()).ok();
+    match program.mode {
+        Mode::Exact => {
+            let mut engine = engine()?;
+            (engine.replay(steps).is_ok() && engine.halted().is_none()).then(|| engine.plan())
         }
-    };
-    (obeys && engine.halted().is_none()).then(|| engine.plan())
+        Mode::Greedy => in_order(engine()?, steps, Keep::Durations)
+            .or_else(|| in_order(engine()?, steps, Keep::Gaps)),
+    }
+}
+
+/// What is kept of a plan's times when its steps are started anew.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keep {
+    Order,
+    /// The order and the durations.
+    Durations,
+    /// Also the gaps between starts, as far as they are not widened, so that actions still overlap.
+    Gaps,
+}
+
+/// The plan that starts each of the steps in turn, as early as it can. Where that runs into a rule,
+/// such as a curfew, the whole plan is put off to a later date.
+pub fn in_order(mut engine: Engine, steps: &[Step], keep: Keep) -> Option<Vec<Step>> {
+    for _ in 0..FIRST_DATES {
+        let outset = engine.mark();
+        let obeys = start_all(&mut engine, steps, keep) && engine.finish().is_ok();
+        if obeys || engine.halted().is_some() {
+            return engine.halted().is_none().then(|| engine.plan());
+        }
+        engine.undo_to(outset);
+        engine.advance().ok().filter(|&moved| moved)?;
+    }
+    None
+}
+
+fn start_all(engine: &mut Engine, steps: &[Step], keep: Keep) -> bool {
+    let mut delay = engine.now();
+    steps.iter().all(|step| {
+        let duration = (keep != Keep::Order).then_some(step.duration);
+        let has_started = (keep != Keep::Gaps || engine.advance_to(step.start + delay).is_ok())
+            && start_when_possible(engine, step.operator, &step.args, duration);
+        delay = engine.now() - step.start;
+        has_started
+    })
 }

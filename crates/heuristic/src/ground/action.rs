@@ -3,7 +3,7 @@
 //! An end effect whose condition looks back at the start, or over the whole action, gets an atom of
 //! its own that remembers how that part of the condition came out.
 
-use talplan_tal::{self as tal, Change, Duration, Formula};
+use talplan_tal::{self as tal, Change, Duration, Formula, MAX_TICK};
 
 use super::formula::Junction;
 use super::mentions::{Mentions, merged, touch_written};
@@ -64,7 +64,11 @@ pub(super) fn length(tables: &mut Tables, schema: &Schema, scope: &Scope) -> Opt
         ),
     };
     if length.exprs().all(|expr| expr.constant().is_some()) {
-        let span = length.span(&[])?;
+        let Some(span) = length.span(&[]) else {
+            let is_too_long = |ticks: f64| ticks > MAX_TICK as f64;
+            tables.lacks_long_action |= length.exprs().filter_map(Expr::constant).any(is_too_long);
+            return None;
+        };
         length = Length::Known(if schema.momentary { Span::new(span.min, 0)? } else { span });
     }
     let undefined = length.exprs().any(Expr::is_undefined);

@@ -76,6 +76,7 @@ pub fn ground(narrative: &Narrative, interrupt: &Interrupt) -> Result<Task, Refu
     task.logic.derive(&mut task.initial);
     task.timers = timers(&task);
     task.traits = traits(narrative, &task);
+    task.traits.complete &= !tables.lacks_long_action;
     Ok(task)
 }
 

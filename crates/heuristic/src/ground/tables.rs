@@ -43,6 +43,8 @@ pub(super) struct Tables<'n> {
     /// Derived atoms that have no axiom yet.
     pub undefined: Vec<(DefineId, Args, AtomId)>,
     pub budget: Budget<'n>,
+    /// An action has been left out because it would last beyond the last tick.
+    pub lacks_long_action: bool,
 }
 
 /// Counts the work and the memory of grounding. Once it has run out it stays so.
@@ -140,6 +142,7 @@ impl<'n> Tables<'n> {
             narrative,
             changing,
             assigned,
+            lacks_long_action: false,
             define_reads,
             feeds_define,
             initial: initial.collect(),

@@ -47,7 +47,7 @@ pub struct Task {
 /// What a task as a whole needs of a search.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Traits {
-    /// No operator was left out.
+    /// No operator was left out, and no action for its length.
     pub complete: bool,
     /// The cost is the narrative's own, and no stand-in.
     pub knows_cost: bool,

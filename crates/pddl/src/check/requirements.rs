@@ -52,8 +52,13 @@ pub fn check_domain(sections: &[(Word, Section)], diagnostics: &mut Diagnostics)
     }
     if let Some(span) = first_use {
         let warning = Diagnostic::warning(format!("`:requirements` lacks `{}`", missing.join(" ")));
-        diagnostics
-            .push(warning.label(span, "needed from here on").note("other tools may insist on it"));
+        let mut warning =
+            warning.label(span, "needed from here on").note("other tools may insist on it");
+        if missing.contains(&":durative-actions") {
+            warning =
+                warning.note("without it, VAL takes `(total-time)` for the number of actions");
+        }
+        diagnostics.push(warning);
     }
 }
 

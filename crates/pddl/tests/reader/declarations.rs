@@ -14,6 +14,7 @@ fn requirements() {
             warning: `:requirements` lacks `:typing :durative-actions`
               domain:3:4 «:types» needed from here on
               = other tools may insist on it
+              = without it, VAL takes `(total-time)` for the number of actions
         "#]],
     );
 }
