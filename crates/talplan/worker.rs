@@ -31,8 +31,9 @@ pub fn run<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T,
         guarded(|| work.expect("only one attempt starts")())
     };
     thread::scope(|scope| {
-        // An address-space limit may not leave room for the whole stack.
-        let sizes = std::iter::successors(Some(STACK_BYTES), |bytes| Some(bytes / 4));
+        // An address-space limit may not leave room for the whole stack. The steps down are
+        // steep, since a stack that only just fits leaves nothing for the heap.
+        let sizes = std::iter::successors(Some(STACK_BYTES), |bytes| Some(bytes / 16));
         let worker = sizes.take_while(|&bytes| bytes >= SMALLEST_STACK).find_map(|bytes| {
             let builder = thread::Builder::new().name("talplan".into()).stack_size(bytes);
             builder.spawn_scoped(scope, attempt).ok()
