@@ -66,6 +66,7 @@ fn the_heuristic_heads_for_what_a_control_asks() {
     );
     for rule in [
         "[0] gate(post) -> exists t [ [t] at(guard, post) ]",
+        "goal(at(guard, post)) -> exists t [ [t] at(guard, p16) ] & [$end] at(bob, p16) & at(cy, p15)",
         "exists t [ t <= $time(12.5) & [t] at(ann, p19) ] & [$end] at(bob, p15)",
     ] {
         assert_planned(domain, &problem, &format!("#control {rule}"));

@@ -126,6 +126,7 @@ impl<'a> Copier<'a> {
             Formula::Compare(relation, left, right) => {
                 Formula::Compare(*relation, self.number(left, found)?, self.number(right, found)?)
             }
+            Formula::Goal(wanted) => self.is_listed_goal(wanted, found)?,
             Formula::Defined(value) => Formula::Defined(self.number(value, found)?),
             _ => return None,
         };
@@ -134,6 +135,24 @@ impl<'a> Copier<'a> {
         }
         lookups.atoms.push(leaf);
         Some(Formula::Exists(lookups.vars, Box::new(Formula::And(lookups.atoms))))
+    }
+
+    /// `goal(φ)`, taken to mean that the atom `φ` is one of the goal's conjuncts.
+    fn is_listed_goal(&mut self, wanted: &Formula, found: &mut Lookups) -> Option<Formula> {
+        let Formula::Atom(wanted) = wanted else { return None };
+        let args = self.terms(&wanted.args, found)?;
+        let conjuncts = self.vocabulary.narrative.goal.conjuncts.iter();
+        let cases = conjuncts.filter_map(|conjunct| match &conjunct.formula {
+            Formula::Atom(listed) if listed.fluent == wanted.fluent => {
+                let same = |(ours, theirs): (&Term, &Term)| {
+                    matches!(theirs, Term::Object(_))
+                        .then(|| Formula::Same(ours.clone(), theirs.clone()))
+                };
+                args.iter().zip(&listed.args).map(same).collect::<Option<_>>().map(Formula::And)
+            }
+            _ => None,
+        });
+        Some(Formula::Or(cases.collect()))
     }
 
     pub fn atom(&mut self, atom: &Atom, found: &mut Lookups) -> Option<Atom> {
