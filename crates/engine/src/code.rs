@@ -242,7 +242,7 @@ impl Query {
 impl Num {
     pub fn binary(op: Arithmetic, left: Num, right: Num) -> Num {
         match (&left, &right) {
-            (Num::Const(left), Num::Const(right)) => Num::Const(calculate(op, *left, *right)),
+            (Num::Const(left), Num::Const(right)) => Num::Const(op.apply(*left, *right)),
             _ => Num::Binary(op, Box::new(left), Box::new(right)),
         }
     }
@@ -258,19 +258,5 @@ impl Num {
             Num::Const(number) => Num::Const(number.round()),
             other => Num::Floor(Box::new(Num::binary(Arithmetic::Add, other, Num::Const(0.5)))),
         }
-    }
-}
-
-#[inline]
-pub fn calculate(op: Arithmetic, left: f64, right: f64) -> f64 {
-    match op {
-        Arithmetic::Add => left + right,
-        Arithmetic::Subtract => left - right,
-        Arithmetic::Multiply => left * right,
-        Arithmetic::Divide if right == 0.0 => f64::NAN,
-        Arithmetic::Divide => left / right,
-        Arithmetic::Min | Arithmetic::Max if left.is_nan() || right.is_nan() => f64::NAN,
-        Arithmetic::Min => left.min(right),
-        Arithmetic::Max => left.max(right),
     }
 }

@@ -21,7 +21,6 @@ mod tuples;
 mod watch;
 
 pub use candidates::Action;
-pub use code::calculate;
 pub use depth_first::{DeadEnd, DepthFirst, Move};
 pub use engine::{Engine, Halt, MAX_RECURSION, Mark};
 pub use monitor::Visited;

@@ -2,6 +2,7 @@
 
 mod decode;
 mod diagnostic;
+mod ids;
 mod interrupt;
 pub mod limits;
 mod render;

@@ -6,7 +6,7 @@ use super::Compiler;
 use super::formula::{Source, defined};
 use super::tables::Contents;
 use super::unit::{Anchor, Binding, Unit, When};
-use crate::code::{Call, Cond, Lookup, Num, Obj, Query, Table, View, calculate};
+use crate::code::{Call, Cond, Lookup, Num, Obj, Query, Table, View};
 
 impl<'n> Compiler<'n> {
     pub(super) fn num(&mut self, unit: &mut Unit<'n>, expr: &'n Expr) -> Num {
@@ -260,7 +260,7 @@ pub fn bounds(narrative: &Narrative, range: Range) -> (f64, f64) {
 
 pub fn subtract(left: Num, right: Num) -> Num {
     match (left, right) {
-        (Num::Const(a), Num::Const(b)) => Num::Const(calculate(Arithmetic::Subtract, a, b)),
+        (Num::Const(a), Num::Const(b)) => Num::Const(Arithmetic::Subtract.apply(a, b)),
         (left, Num::Const(0.0)) => left,
         (left, right) => Num::binary(Arithmetic::Subtract, left, right),
     }

@@ -286,7 +286,7 @@ impl<'p> Evaluator<'p> {
             Num::Const(number) => *number,
             Num::Fluent(lookup) => self.look_up(lookup),
             Num::Call(call) => self.call(call),
-            Num::Binary(op, left, right) => calculate(*op, self.number(left), self.number(right)),
+            Num::Binary(op, left, right) => op.apply(self.number(left), self.number(right)),
             Num::Object(obj) => match self.object(obj) {
                 NO_OBJECT => f64::NAN,
                 object => f64::from(object.0),

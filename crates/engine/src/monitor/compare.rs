@@ -6,7 +6,6 @@ use talplan_tal::{Arithmetic, Comparison, MAX_TICK, TOLERANCE, Tick};
 
 use super::progress::Rewriter;
 use super::prop::*;
-use crate::code::calculate;
 
 /// `constant + Σ slope × variable`. No slope is zero, and a number that is not finite has none.
 #[derive(Clone, Default)]
@@ -55,9 +54,7 @@ impl Rewriter<'_> {
                 match (*op, left.as_number(), right.as_number()) {
                     (Operation::Else, Some(first), _) if first.is_nan() => right,
                     (Operation::Else, Some(_), _) => left,
-                    (Operation::Arithmetic(op), Some(a), Some(b)) => {
-                        Term::number(calculate(op, a, b))
-                    }
+                    (Operation::Arithmetic(op), Some(a), Some(b)) => Term::number(op.apply(a, b)),
                     _ => Term::Binary(*op, Box::new([left, right])),
                 }
             }
@@ -124,7 +121,7 @@ impl Rewriter<'_> {
                     let left_wins = self.solve(how, &left, &right);
                     return vec![(left_wins.negated(), right), (left_wins, left)];
                 }
-                _ if right.slopes.is_empty() => left.scaled(|it| calculate(op, it, b)),
+                _ if right.slopes.is_empty() => left.scaled(|it| op.apply(it, b)),
                 Arithmetic::Multiply if left.slopes.is_empty() => right.scaled(|it| a * it),
                 Arithmetic::Multiply | Arithmetic::Divide => {
                     self.beyond_reach = true;

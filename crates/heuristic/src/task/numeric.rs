@@ -59,24 +59,11 @@ impl Hash for Expr {
     }
 }
 
-fn compute(operation: Arithmetic, left: f64, right: f64) -> f64 {
-    match operation {
-        Arithmetic::Add => left + right,
-        Arithmetic::Subtract => left - right,
-        Arithmetic::Multiply => left * right,
-        Arithmetic::Divide if right == 0.0 => f64::NAN,
-        Arithmetic::Divide => left / right,
-        Arithmetic::Min | Arithmetic::Max if left.is_nan() || right.is_nan() => f64::NAN,
-        Arithmetic::Min => left.min(right),
-        Arithmetic::Max => left.max(right),
-    }
-}
-
 impl Expr {
     /// Folds constants, and whatever has an undefined part.
     pub fn binary(operation: Arithmetic, left: Expr, right: Expr) -> Expr {
         match (left.constant(), right.constant()) {
-            (Some(left), Some(right)) => Expr::Constant(compute(operation, left, right)),
+            (Some(left), Some(right)) => Expr::Constant(operation.apply(left, right)),
             _ if left.is_undefined() || right.is_undefined() => Expr::Constant(f64::NAN),
             _ => Expr::Binary(operation, Box::new([left, right])),
         }
@@ -109,11 +96,9 @@ impl Expr {
     fn computed_value(&self, numbers: &[f64], elapsed: f64) -> f64 {
         match self {
             Expr::Ticks(clock, time) => clock.ticks(time.value(numbers, elapsed)),
-            Expr::Binary(operation, sides) => compute(
-                *operation,
-                sides[0].value(numbers, elapsed),
-                sides[1].value(numbers, elapsed),
-            ),
+            Expr::Binary(operation, sides) => {
+                operation.apply(sides[0].value(numbers, elapsed), sides[1].value(numbers, elapsed))
+            }
             Expr::Elapsed => elapsed,
             Expr::Constant(_) | Expr::Number(_) => self.value(numbers, elapsed),
         }

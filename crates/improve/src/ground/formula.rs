@@ -1,7 +1,6 @@
 //! Ground conditions and arithmetic.
 
 use smallvec::SmallVec;
-use talplan_engine::calculate;
 use talplan_tal::{Arithmetic, Clock, Comparison};
 
 use super::variables::{Literal, Var};
@@ -130,7 +129,7 @@ impl Amount {
             Amount::Ticks(clock, time) => clock.ticks(time.value(values, elapsed)),
             Amount::Binary(operation, sides) => {
                 let [left, right] = &**sides;
-                calculate(*operation, left.value(values, elapsed), right.value(values, elapsed))
+                operation.apply(left.value(values, elapsed), right.value(values, elapsed))
             }
             Amount::Elapsed => elapsed,
             Amount::Constant(_) | Amount::Var(_) => self.value(values, elapsed),
@@ -152,9 +151,7 @@ impl Amount {
 
     pub(super) fn binary(operation: Arithmetic, left: Amount, right: Amount) -> Amount {
         match (&left, &right) {
-            (Amount::Constant(a), Amount::Constant(b)) => {
-                Amount::Constant(calculate(operation, *a, *b))
-            }
+            (Amount::Constant(a), Amount::Constant(b)) => Amount::Constant(operation.apply(*a, *b)),
             _ => Amount::Binary(operation, Box::new([left, right])),
         }
     }

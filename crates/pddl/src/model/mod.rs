@@ -13,27 +13,7 @@ pub use domain::*;
 pub use formula::*;
 pub use problem::*;
 
-macro_rules! ids {
-    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(pub u32);
-
-        impl $name {
-            #[inline]
-            pub fn new(index: usize) -> Self {
-                Self(index as u32)
-            }
-
-            #[inline]
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    )*};
-}
-
-ids! {
+talplan_source::ids! {
     TypeId,
     /// An index into [`Problem::objects`], which begins with [`Domain::constants`].
     ObjectId,

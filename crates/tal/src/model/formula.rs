@@ -186,6 +186,23 @@ pub enum Aspect {
     Maximum,
 }
 
+impl Arithmetic {
+    /// NaN stands for undefined.
+    #[inline]
+    pub fn apply(self, left: f64, right: f64) -> f64 {
+        match self {
+            Arithmetic::Add => left + right,
+            Arithmetic::Subtract => left - right,
+            Arithmetic::Multiply => left * right,
+            Arithmetic::Divide if right == 0.0 => f64::NAN,
+            Arithmetic::Divide => left / right,
+            Arithmetic::Min | Arithmetic::Max if left.is_nan() || right.is_nan() => f64::NAN,
+            Arithmetic::Min => left.min(right),
+            Arithmetic::Max => left.max(right),
+        }
+    }
+}
+
 impl Comparison {
     /// Compares within [`TOLERANCE`]. False if either side is NaN, which stands for undefined.
     #[inline]
