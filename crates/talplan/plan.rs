@@ -61,7 +61,7 @@ impl Plan {
         self.metric
     }
 
-    /// Whether the plan was found without the `#hint`s, or departs from them.
+    /// Whether the plan was found without the `#hint`s.
     pub fn hints_dropped(&self) -> bool {
         self.hints_dropped
     }

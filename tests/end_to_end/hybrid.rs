@@ -117,3 +117,11 @@ fn actions_that_are_allowed_only_together_are_found() {
     let ferry = Ferry::new(6, rules);
     ferry.assert_obeys(&ferry.plan(&[]).quiet_success());
 }
+
+#[test]
+fn the_clean_up_keeps_what_a_hint_asks_for() {
+    let apart =
+        "[t] !aboard(car) & !aboard(car2) & [t+1] aboard(car) & aboard(car2) -> car == car2";
+    let plan = Ferry::new(11, &format!("#hint {apart}")).plan(&[]).quiet_success();
+    Ferry::new(11, &format!("#control {apart}")).assert_obeys(&plan);
+}

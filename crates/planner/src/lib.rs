@@ -10,6 +10,7 @@ mod rulebook;
 mod runners;
 mod sketch;
 mod solve;
+mod tidying;
 mod timing;
 
 pub use request::*;

@@ -49,7 +49,7 @@ impl Observer for () {}
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub ending: Ending,
-    /// The plan was found without the `#hint`s, or departs from them.
+    /// The plan was found without the `#hint`s.
     pub hints_dropped: bool,
     pub statistics: Statistics,
 }
