@@ -31,8 +31,8 @@ fn with_binding_hints(narrative: &Narrative) -> Option<Narrative> {
     let keeps_guards = !has_steering_effects && !guards().any(|guard| steers(&guard.formula));
     let keeps_rule = |formula: &Formula| {
         let read = narrative.dependencies(formula);
-        !read.committed
-            && !(has_steering_effects && read.fluents.iter().any(|&it| narrative[it].helper))
+        let reads_helpers = read.fluents.iter().any(|&fluent| narrative[fluent].helper);
+        !(read.committed || has_steering_effects && reads_helpers)
     };
     let keeps_any = keeps_guards && guards().any(|guard| guard.strength == Strength::Hint)
         || narrative
