@@ -125,3 +125,41 @@ fn the_clean_up_keeps_what_a_hint_asks_for() {
     let plan = Ferry::new(11, &format!("#hint {apart}")).plan(&[]).quiet_success();
     Ferry::new(11, &format!("#control {apart}")).assert_obeys(&plan);
 }
+
+/// Bacchus and Kabanza's rules, which let the hand pick a block up and put it back.
+const GOOD_TOWERS: &str = "
+  #define [t] settled(block):
+    [t] ontable(block) & !exists block2 [ goal(on(block, block2)) ] |
+    exists block2 [ [t] on(block, block2) & goal(on(block, block2)) & settled(block2) ]
+  #define [t] good-tower(block): [t] clear(block) & settled(block)
+  #control [t] good-tower(block) ->
+    [t+1] (clear(block) | exists block2 [ on(block2, block) & good-tower(block2) ])
+  #control [t] clear(block) & !settled(block) -> [t+1] !exists block2 [ on(block2, block) ]
+  #control [t] ontable(block) & exists block2 [ goal(on(block, block2)) & [t] !good-tower(block2) ] ->
+    [t+1] !holding(block)";
+
+#[test]
+fn depth_first_search_is_not_given_up_while_it_gets_on() {
+    let Some(ipc) = testkit::ipc() else { return };
+    let domain = ipc.problem("blocks-strips-typed", 1).domain;
+    let mut blocks: Vec<_> = (0..900).map(|block| format!("b{block}")).collect();
+    let (names, mut random) = (blocks.join(" "), fastrand::Rng::with_seed(1));
+    let [(start, ends), (goal, _)] = [(); 2].map(|()| {
+        random.shuffle(&mut blocks);
+        let pairs = blocks.chunks(30).flat_map(|tower| tower.windows(2));
+        let ends = blocks.chunks(30).map(|it| format!("(clear {}) (ontable {})", it[0], it[29]));
+        (
+            pairs.map(|it| format!("(on {} {})", it[0], it[1])).collect::<String>(),
+            ends.collect::<String>(),
+        )
+    });
+    let scratch = Scratch::new();
+    let problem = format!(
+        "(define (problem towers) (:domain blocks) (:objects {names} - block)
+           (:init (handempty) {start} {ends}) (:goal (and {goal})))"
+    );
+    let [problem, rules] = [scratch.write("p.pddl", &problem), scratch.write("r.tal", GOOD_TOWERS)];
+    let run = talplan([domain.to_str().unwrap(), &problem, "--rules", &rules, "--stats"]);
+    run.assert_ends(0, &["depth-first"]);
+    assert_valid(&domain, &problem, &run.stdout);
+}

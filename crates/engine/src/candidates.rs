@@ -50,6 +50,8 @@ struct Group {
     first: Option<ObjectId>,
     /// For each candidate its rank, then its arguments. The best is the last.
     rows: Vec<u64>,
+    /// All rows are in order, and not just the last. They are sorted when the best is refused.
+    is_sorted: bool,
     queued: Option<Rank>,
 }
 
@@ -195,6 +197,7 @@ impl Engine<'_> {
                 watch: self.eval.store.watches.add(Owner::Candidates { operator: id, group }),
                 first,
                 rows: Vec::new(),
+                is_sorted: false,
                 queued: Some(Rank::new()),
             };
             let groups: Vec<_> = (0..).zip(firsts).map(group).collect();
@@ -227,8 +230,9 @@ impl Engine<'_> {
             (&self.program.operators[operator.index()], self.program.narrative[operator].arity);
         let shape = self.row_shape(operator);
         let pool = &mut self.candidates.pools[operator.index()];
-        let Group { watch, first, rows, .. } = &mut pool.groups[index as usize];
+        let Group { watch, first, rows, is_sorted, .. } = &mut pool.groups[index as usize];
         rows.clear();
+        *is_sorted = false;
         self.eval.begin(first.as_slice(), Layer::Now);
         self.eval.work += 2;
         self.eval.for_each(&code.join, |eval| {
@@ -242,15 +246,22 @@ impl Engine<'_> {
 
     /// Takes the group's best action out until time moves.
     fn take_out(&mut self, operator: OperatorId, index: u32) {
-        let shape = self.row_shape(operator);
+        let (keys, width) = self.row_shape(operator);
         let pool = &mut self.candidates.pools[operator.index()];
         let group = &mut pool.groups[index as usize];
-        group.rows.truncate(group.rows.len().saturating_sub(shape.1));
+        group.rows.truncate(group.rows.len().saturating_sub(width));
         self.candidates.thinned.push(group.watch);
-        self.eval.work += 1 + (group.rows.len() / 16) as u64;
-        if !self.eval.store.watches.is_stale(group.watch) {
-            pool.rank_group(index, shape);
+        self.eval.work += 2;
+        if self.eval.store.watches.is_stale(group.watch) {
+            return;
         }
+        if !std::mem::replace(&mut group.is_sorted, true) {
+            let mut rows: Vec<_> = group.rows.chunks(width).collect();
+            rows.sort_unstable_by(|a, b| b.cmp(a));
+            group.rows = rows.concat();
+        }
+        let rank = group.rows.rchunks(width).next().map(|row| Rank::from_slice(&row[..keys]));
+        pool.requeue(index, rank);
     }
 }
 

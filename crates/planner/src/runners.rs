@@ -15,8 +15,9 @@ pub struct Diver<'p> {
     search: DepthFirst<'p>,
     /// `None` lets the search go where it will.
     compass: Option<Compass>,
-    /// The work that it may yet spend on turns that end with more backtracking than progress.
+    /// The work that it may yet spend on turns in which it backtracks and gets no deeper.
     patience: u64,
+    deepest: usize,
     solved: bool,
 }
 
@@ -41,7 +42,13 @@ const MAX_REPEATS: usize = 24;
 
 impl<'p> Diver<'p> {
     pub fn new(engine: Engine<'p>, patience: u64) -> Self {
-        Diver { search: DepthFirst::new(engine), compass: None, patience, solved: false }
+        Diver {
+            search: DepthFirst::new(engine),
+            compass: None,
+            patience,
+            deepest: 0,
+            solved: false,
+        }
     }
 
     pub fn with_compass(mut self) -> Self {
@@ -59,13 +66,14 @@ impl Runner for Diver<'_> {
             self.search.backtrack();
         }
         let until = self.search.engine().work().saturating_add(work / ENGINE_WORK + 1);
-        let before = self.tally();
+        let (deepest, backtracks) = (self.deepest, self.search.backtracks);
         while self.search.engine().work() < until {
             let made = self.search.step();
             let engine = self.search.engine();
             if let Some(halt) = engine.halted() {
                 return Some(News::Halted(halt));
             }
+            self.deepest = self.deepest.max(engine.step_count());
             match made {
                 Move::Solved => {
                     self.solved = true;
@@ -80,7 +88,7 @@ impl Runner for Diver<'_> {
                 _ => {}
             }
         }
-        if 4 * (self.search.backtracks - before.backtracks) > self.search.nodes - before.nodes {
+        if self.search.backtracks > backtracks && self.deepest == deepest {
             self.patience = self.patience.saturating_sub(work);
         }
         (self.patience == 0).then_some(News::GaveUp)
