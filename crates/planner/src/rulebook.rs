@@ -49,7 +49,7 @@ impl<'n> Rulebook<'n> {
             let engine = Engine::new(self.program(Mode::Greedy), sequential, interrupt.clone());
             in_order(engine.ok()?, actions, Keep::Order)
         };
-        schedule(*sequential).or_else(|| schedule(true))
+        if *sequential { schedule(true) } else { schedule(false).or_else(|| schedule(true)) }
     }
 
     pub fn sketch(&self, is_flat: bool) -> Option<&Sketch> {

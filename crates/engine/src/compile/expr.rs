@@ -166,8 +166,7 @@ impl<'n> Compiler<'n> {
         id: DistanceId,
         ask: impl FnOnce(&mut Self, &mut Unit<'n>, View) -> Num,
     ) -> Num {
-        let mut depends_on = self.narrative.dependencies(&self.narrative[id].link);
-        depends_on.add(self.narrative, self.narrative[id].cost.node());
+        let depends_on = self.graph_dependencies(&self.narrative[id]);
         let tick = match self.source(unit) {
             _ if self.is_constant(&depends_on) => return ask(self, unit, View::Here),
             Source::View(view) => {

@@ -134,14 +134,19 @@ impl<'n> Compiler<'n> {
         let mut edges = Query::new(vec![distance.arity - 2, distance.arity - 1], link);
         self.plan_query(&mut unit, &mut edges);
         let cost = self.planned_num(&mut unit, &distance.cost);
-        let mut depends_on = self.narrative.dependencies(&distance.link);
-        depends_on.add(self.narrative, distance.cost.node());
         DistanceCode {
             edges,
             cost,
             frame: unit.sorts.len(),
-            constant: self.is_constant(&depends_on),
+            constant: self.is_constant(&self.graph_dependencies(distance)),
         }
+    }
+
+    /// What a `#distfeature`'s links and costs read.
+    fn graph_dependencies(&self, distance: &'n Distance) -> Dependencies {
+        let mut depends_on = self.narrative.dependencies(&distance.link);
+        depends_on.add(self.narrative, distance.cost.node());
+        depends_on
     }
 
     fn planned_cond(&mut self, unit: &mut Unit<'n>, formula: &'n Formula) -> Cond {

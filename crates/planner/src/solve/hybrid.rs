@@ -51,7 +51,7 @@ impl Run<'_> {
     ) -> ControlFlow<Ending> {
         let (task, mut held_back) = (grounded.ok(), None);
         let has_controls = self.narrative.has_rules_of(Strength::Control);
-        let ruled = if rules.has_hints { Obeys::Everything } else { Obeys::Controls };
+        let ruled = rules.strictest();
         // Only the search on the engine heeds preferences, so with them it starts first. Otherwise
         // the ground searches do: their plans are better, and most rules of thumb allow them.
         let rules_first = self.narrative.has_preferences();
@@ -111,11 +111,9 @@ impl Run<'_> {
     fn enter_sketched<'r>(&self, race: &mut Race<'r>, rules: &Rules<'r, '_>, is_flat: bool) {
         let Some(sketch) = rules.controls.sketch(is_flat) else { return };
         if let (false, Ok(engine)) = (sketch.has_witnesses, rules.all.engine(Mode::Greedy)) {
-            let (obeys, patience) = match rules.has_hints {
-                true => (Obeys::Everything, PATIENCE_WITH_HINTS),
-                false => (Obeys::Controls, PATIENCE),
-            };
-            let guided = Guided::new(engine, Some(&sketch.task), patience, self.options.seed);
+            let obeys = rules.strictest();
+            let guided =
+                Guided::new(engine, Some(&sketch.task), patience(obeys), self.options.seed);
             race.enter(0, obeys, guided);
         }
         for (lane, proposer) in sketch.proposers(rules.controls, PATIENCE / 2).enumerate() {
@@ -130,7 +128,7 @@ impl Run<'_> {
         obeys: Obeys,
         task: Option<&'r Task>,
     ) -> ControlFlow<Ending> {
-        let patience = if obeys == Obeys::Everything { PATIENCE_WITH_HINTS } else { PATIENCE };
+        let patience = patience(obeys);
         match (rules.engine(Mode::Greedy), rules.engine(Mode::Exact)) {
             (Ok(greedy), Ok(exact)) => {
                 // Only exact judging finds the plans in which actions are allowed only together.
@@ -146,4 +144,15 @@ impl Run<'_> {
             }
         }
     }
+}
+
+impl Rules<'_, '_> {
+    /// What a search under all of these rules obeys.
+    fn strictest(&self) -> Obeys {
+        if self.has_hints { Obeys::Everything } else { Obeys::Controls }
+    }
+}
+
+fn patience(obeys: Obeys) -> u64 {
+    if obeys == Obeys::Everything { PATIENCE_WITH_HINTS } else { PATIENCE }
 }
